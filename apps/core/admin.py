@@ -1,0 +1,49 @@
+from django.apps import apps
+from django.contrib import admin
+from django.utils.html import format_html
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from apps.core import selectors, views
+from apps.core.models import Approval, AuditEntry, Deadline
+from apps.core.models.base import AboutSubject
+from apps.core.web import links
+from apps.core.web.backoffice import BackOffice
+
+
+@admin.register(Approval)
+class ApprovalAdmin(BackOffice):
+    pages = views.ApprovalPages()
+    list_filter = ("state",)
+
+
+class _AboutSubjectAdmin(BackOffice):
+    @admin.display(description=_("concerns"), ordering="subject_type")
+    def concerns(self, record: AboutSubject) -> str:
+        model = apps.get_model(record.subject_type)
+        name = f"{capfirst(str(model._meta.verbose_name))} {record.subject_id}"
+        if not hasattr(model, "state") or not admin.site.is_registered(model):
+            return name
+        url = links.admin_url(model, "change", record.subject_id)
+        return format_html('<a class="rd-link" href="{}">{}</a>', url, name)
+
+
+@admin.register(Deadline)
+class DeadlineAdmin(_AboutSubjectAdmin):
+    pages = views.DeadlinePages()
+    more_columns = ("concerns", "what")
+
+    @admin.display(description=_("action"))
+    def what(self, deadline: Deadline) -> str:
+        return selectors.action_label(deadline.action)
+
+
+@admin.register(AuditEntry)
+class AuditAdmin(_AboutSubjectAdmin):
+    pages = views.AuditPages()
+    more_columns = ("concerns", "what", "reason")
+    search_fields = ("=subject_id", "subject_type", "user__name", "user__email", "reason")
+
+    @admin.display(description=_("action"))
+    def what(self, entry: AuditEntry) -> str:
+        return selectors.describe(entry)

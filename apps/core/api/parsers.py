@@ -1,0 +1,33 @@
+import json
+from collections.abc import Mapping
+from typing import IO, Any
+
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig
+from django.utils.translation import gettext as _
+from rest_framework.exceptions import ParseError
+from rest_framework.parsers import BaseParser
+
+
+class ExactJSONParser(BaseParser):
+    """Keeps each JSON number as the digits that were sent: none ever passes through a float."""
+
+    media_type = "application/json"
+
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        body = stream.read(settings.DATA_UPLOAD_MAX_MEMORY_SIZE + 1)
+        if len(body) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+            raise RequestDataTooBig
+        try:
+            data = json.loads(body, parse_float=str, parse_int=str, parse_constant=str)
+            json.dumps(data, ensure_ascii=False).encode()  # half a surrogate pair cannot be stored
+        except (ValueError, RecursionError):
+            data = None
+        if not isinstance(data, dict):
+            raise ParseError(_("The body must be a JSON object."))
+        return data

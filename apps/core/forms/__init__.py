@@ -1,0 +1,3 @@
+from apps.core.forms.base import DocumentsForm, DraftForm, InputForm, ReasonForm
+
+__all__ = ["DocumentsForm", "DraftForm", "InputForm", "ReasonForm"]

@@ -1,0 +1,72 @@
+"""Building blocks for every app's models."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pgtrigger
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_fsm import FSMField, FSMModelMixin
+
+
+def append_only() -> pgtrigger.Trigger:
+    return pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)
+
+
+def state_field(states: type[models.TextChoices]) -> Any:
+    """A row starts in the first of `states`, and only a declared transition moves it."""
+    return FSMField(
+        _("state"),
+        choices=states.choices,
+        default=states.values[0],
+        protected=True,
+        editable=False,
+        db_index=True,
+    )
+
+
+class Page(models.Model):
+    """A row with a page of its own in the portal."""
+
+    class Meta:
+        abstract = True
+
+    @property
+    def title(self) -> str:
+        return str(self)
+
+    def get_absolute_url(self) -> str:
+        return reverse(f"{self._meta.model_name}:detail", args=[self.pk])
+
+
+class Stateful(FSMModelMixin, Page):
+    """A row that follows a workflow. Subclasses add `state = state_field(State)`."""
+
+    state: Any
+
+    class Meta:
+        abstract = True
+
+    @property
+    def state_label(self) -> str:
+        return str(dict(self._meta.get_field("state").choices)[self.state])  # type: ignore[union-attr, arg-type]
+
+    def governing_rows(self) -> Iterable["Stateful"]:
+        """Rows to lock, and to bring up to date, before this one: a bid's auction, say."""
+        return ()
+
+
+class AboutSubject(models.Model):
+    """A record about a row of any model."""
+
+    subject_type = models.CharField(_("kind"), max_length=60)
+    subject_id = models.CharField(_("identifier"), max_length=40)
+
+    class Meta:
+        abstract = True
+
+
+def subject(row: models.Model) -> dict[str, str]:
+    """The fields, or the filter, that point an `AboutSubject` at `row`."""
+    return {"subject_type": row._meta.label, "subject_id": str(row.pk)}

@@ -1,0 +1,149 @@
+"""Reads of the records that every workflow shares."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+from uuid import UUID
+
+from django.apps import apps
+from django.db.models import Model, QuerySet
+from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
+
+from apps.core.actors import CLOCK, Actor, any_includes
+from apps.core.models import AuditEntry, Deadline, Document, Notice
+from apps.core.models.base import Stateful, subject
+from apps.core.rules.refusals import Unknown
+from apps.core.services import audit
+from apps.core.workflow import WORKFLOWS
+
+_TASKS_A_WORKFLOW = 100
+
+
+@dataclass(frozen=True)
+class Step:
+    at: datetime
+    action: str
+    source: str
+    target: str
+    label: str
+    who: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Task:
+    row: Stateful
+    task: StrOrPromise
+    due: date | datetime | None
+
+    @property
+    def kind(self) -> str:
+        return str(self.row._meta.verbose_name)
+
+
+def history(viewer: Actor, row: Stateful) -> list[Step]:
+    """Outsiders see only the moves of a row that they can see: no names and no reasons."""
+    inside = WORKFLOWS[row._meta.label].is_insider(viewer, row)
+    entries = AuditEntry.objects.filter(**subject(row)).select_related("user__firm").order_by("id")
+    return [
+        Step(
+            at=entry.at,
+            action=entry.action,
+            source=entry.source,
+            target=entry.target,
+            label=describe(entry),
+            who=_who(entry, viewer) if inside else "",
+            reason=entry.reason if inside else "",
+        )
+        for entry in entries
+        if inside or entry.source != entry.target
+    ]
+
+
+def describe(entry: AuditEntry) -> str:
+    """The state reached or, where the state stayed, what was done."""
+    if entry.source != entry.target:
+        states = apps.get_model(entry.subject_type)._meta.get_field("state").choices
+        return str(dict(states).get(entry.target, entry.target))
+    return action_label(entry.action)
+
+
+def action_label(key: str) -> str:
+    return str(audit.LABELS.get(key, key))
+
+
+def _who(entry: AuditEntry, viewer: Actor) -> str:
+    """A person is named only to their own firm and to staff."""
+    if entry.user is None:
+        return _("Market clock")
+    if viewer.is_staff or viewer.is_of(entry.user.firm_id):
+        return entry.user.name
+    return _("The exchange") if entry.user.firm is None else ""
+
+
+def audit_trail(viewer: Actor) -> QuerySet[AuditEntry]:
+    sealed = [label for label, flow in WORKFLOWS.items() if flow.sealed]
+    entries = AuditEntry.objects.exclude(subject_type__in=sealed).select_related("user")
+    return entries if viewer.is_staff else entries.none()
+
+
+def deadlines(viewer: Actor) -> QuerySet[Deadline]:
+    pending = Deadline.objects.order_by("due_at", "id")
+    return pending if viewer.is_staff else pending.none()
+
+
+def upcoming(pending: Iterable[Deadline]) -> list[tuple[Deadline, Model, str]]:
+    """Each deadline with its row and what will happen, in a query a model."""
+    pending, wanted = list(pending), defaultdict(list)
+    for deadline in pending:
+        wanted[deadline.subject_type].append(deadline.subject_id)
+    rows = {
+        (label, str(row.pk)): row
+        for label, ids in wanted.items()
+        for row in WORKFLOWS[label].visible(CLOCK).filter(pk__in=ids)
+    }
+    return [(d, rows[d.subject_type, d.subject_id], action_label(d.action)) for d in pending]
+
+
+def documents(viewer: Actor, row: Stateful) -> Sequence[Document]:
+    if not WORKFLOWS[row._meta.label].is_insider(viewer, row):
+        return []
+    return list(Document.objects.filter(**subject(row)).defer("content").order_by("uploaded_at"))
+
+
+def document(viewer: Actor, pk: UUID) -> Document:
+    found = Document.objects.defer("content").filter(pk=pk).first()
+    if found is not None:
+        flow = WORKFLOWS[found.subject_type]
+        if flow.is_insider(viewer, flow.get(viewer, found.subject_id)):
+            return found
+    raise Unknown("not_found", "Not found.")
+
+
+def inbox(viewer: Actor) -> QuerySet[Notice]:
+    return Notice.objects.filter(user_id=viewer.user_id or 0).order_by("-at")
+
+
+def tasks(viewer: Actor) -> list[Task]:
+    """Everything in which it is the viewer's turn, the most urgent first."""
+    found = []
+    for flow in WORKFLOWS.values():
+        turns = {
+            state: turn
+            for state, turn in flow.awaiting.items()
+            if any(not viewer.roles.isdisjoint(party.roles) for party in turn.parties)
+        }
+        rows = flow.visible(viewer).filter(state__in=turns).order_by("pk")[:_TASKS_A_WORKFLOW]
+        found += [
+            Task(row, turns[row.state].task, turns[row.state].due(row))
+            for row in rows
+            if any_includes(turns[row.state].parties, viewer, row)
+        ]
+    return sorted(found, key=_urgency)
+
+
+def _urgency(task: Task) -> Any:
+    return task.due is None, task.due.isoformat() if task.due else ""

@@ -1,0 +1,44 @@
+"""Each firm's feed of events.
+
+Row identifiers commit out of order, so a reader that resumed from one could miss an event. Events
+are instead numbered when their firm reads them, under a lock, and so only after they commit. The
+numbers have no gaps, which also keeps other firms' activity out of sight.
+"""
+
+from collections.abc import Iterable
+
+from django.db import connection, transaction
+
+from apps.core import clock
+from apps.core.models import Event
+from apps.core.models.base import Stateful, subject
+from apps.core.services import locks
+
+
+def publish(row: Stateful, *, action: str, firm_ids: Iterable[int]) -> None:
+    if firms := sorted(set(firm_ids)):
+        at = clock.now()
+        Event.objects.bulk_create(
+            Event(**subject(row), firm_id=firm_id, at=at, action=action, state=row.state)
+            for firm_id in firms
+        )
+
+
+@transaction.atomic
+def read(*, firm_id: int, after: int, limit: int) -> list[Event]:
+    locks.take(f"feed:{firm_id}")
+    with connection.cursor() as cursor:
+        cursor.execute(
+            """
+            UPDATE core_event SET number = new.place + (
+                SELECT coalesce(max(number), 0) FROM core_event WHERE firm_id = %(firm)s
+            )
+            FROM (
+                SELECT id, row_number() OVER (ORDER BY id) AS place
+                FROM core_event WHERE firm_id = %(firm)s AND number IS NULL
+            ) new
+            WHERE core_event.id = new.id
+            """,
+            {"firm": firm_id},
+        )
+    return list(Event.objects.filter(firm_id=firm_id, number__gt=after).order_by("number")[:limit])

@@ -1,0 +1,78 @@
+"""The inbox and the e-mail outbox."""
+
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.core import mail
+from django.db import transaction
+from django.db.models import F
+
+from apps.core import clock, wording
+from apps.core.actors import Actor, Party
+from apps.core.models import Mail, Notice
+from apps.core.rules.refusals import Text
+
+logger = logging.getLogger(__name__)
+_MAILS_A_ROUND = 200
+_MAX_ATTEMPTS = 20_000  # about a day of rounds
+
+
+def people(parties: Iterable[Party], row: object = None) -> set[Any]:
+    """The active users that `parties` include."""
+    found = set()
+    for party in parties:
+        users = get_user_model().objects.active().filter(roles__overlap=list(party.roles))
+        if party.of:
+            users = users.filter(firm_id__in=party.firm_ids(row))
+        found |= {user for user in users if party.includes(user.actor, row)}
+    return found
+
+
+def notify(users: Iterable[Any], text: Text, url: str) -> None:
+    """An inbox entry and an e-mail each. Never put a sealed figure in `text`."""
+    users = list(users)
+    if not users:
+        return
+    at, words = clock.now(), wording.in_each_language(lambda: wording.show(text))
+    Notice.objects.bulk_create(Notice(user=user, at=at, wording=words, url=url) for user in users)
+    Mail.objects.bulk_create(
+        _letter(
+            user.email,
+            words[user.language],
+            f"{words[user.language]}\n\n{settings.RUEDA_URL}{url}",
+            at,
+        )
+        for user in users
+    )
+
+
+def queue_mail(recipient: str, subject: str, body: str) -> None:
+    _letter(recipient, subject, body, clock.now()).save()
+
+
+def _letter(recipient: str, subject: str, body: str, at: Any) -> Mail:
+    """A subject is one line, whatever a user typed into the name that it quotes."""
+    return Mail(recipient=recipient, subject=" ".join(subject.split())[:300], body=body, at=at)
+
+
+def mark_read(*, actor: Actor) -> None:
+    Notice.objects.filter(user_id=actor.user_id, is_read=False).update(is_read=True)
+
+
+def send_queued_mail() -> None:
+    """A sent message is deleted, as it may hold a sign-in link. A sandbox shows its mail instead."""
+    if clock.exchange().is_sandbox:
+        return
+    with transaction.atomic():
+        waiting = Mail.objects.filter(attempts__lt=_MAX_ATTEMPTS).order_by("attempts", "id")
+        for letter in waiting.select_for_update(skip_locked=True)[:_MAILS_A_ROUND]:
+            try:
+                mail.send_mail(letter.subject, letter.body, None, [letter.recipient])
+            except (OSError, ValueError):
+                logger.exception("Could not send e-mail %s", letter.pk)
+                Mail.objects.filter(pk=letter.pk).update(attempts=F("attempts") + 1)
+                return  # the server may be down: the others go first in the next round
+            letter.delete()

@@ -1,0 +1,182 @@
+"""From a file's bytes to rows of cells, whatever saved it. The content decides, not the name."""
+
+import codecs
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from html.parser import HTMLParser
+
+import charset_normalizer
+
+from apps.core.rules.refusals import Refusal
+
+MAX_BYTES = 50 * 2**20
+MAX_ROWS = 500_000
+MAX_COLUMNS = 200
+
+Cell = str | Decimal | date
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows with the number that a person sees beside them in an editor or a spreadsheet."""
+
+    rows: Iterable[tuple[int, list[Cell]]]
+    separator: str | None = None
+
+
+def candidate_grids(content: bytes) -> Iterator[Grid]:
+    """Each way to see the file as a table: a sheet at a time, or a separator at a time."""
+    if len(content) > MAX_BYTES:
+        raise _too_large()
+    if content.startswith(b"PK\x03\x04"):
+        yield from _xlsx_sheets(content)
+    elif content.startswith(b"\xd0\xcf\x11\xe0"):
+        yield from _xls_sheets(content)
+    else:
+        text = _decode(content)
+        if text.lstrip().startswith("<") and re.search(r"<table", text, re.IGNORECASE):
+            parser = _HtmlRows()
+            parser.feed(text)
+            yield Grid(_numbered(parser.rows))
+        else:
+            for separator in ",;\t|":
+                yield Grid(_delimited(text, separator), separator)
+
+
+def _decode(content: bytes) -> str:
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    if marked is None and b"\0" in content[:200]:
+        guess = charset_normalizer.from_bytes(content, cp_isolation=["utf_16_le", "utf_16_be"])
+        best = guess.best()
+        marked = best.encoding if best else None
+    for encoding in [marked] if marked else ["utf-8", "cp1252", "mac_roman"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.translate(_INVISIBLE)
+    raise _unreadable()
+
+
+def _delimited(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    try:
+        for count, cells in enumerate(reader):
+            if count > MAX_ROWS:
+                raise _too_large()
+            yield reader.line_num, [_cell(cell) for cell in cells]
+    except csv.Error as error:
+        raise _unreadable() from error
+
+
+def _xlsx_sheets(content: bytes) -> list[Grid]:
+    import openpyxl
+
+    try:
+        if (
+            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+            > MAX_BYTES
+        ):
+            raise _too_large()
+        grids = []
+        for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True):
+            sheet.reset_dimensions()
+            rows = ([_shown(cell.value, cell.number_format) for cell in row] for row in sheet.rows)
+            grids.append(Grid(_numbered(rows)))
+    except Refusal:
+        raise
+    except Exception as error:  # a damaged workbook can fail in any of the parser's layers
+        raise _unreadable() from error
+    return grids
+
+
+def _shown(value: object, number_format: str | None) -> object:
+    """A cell formatted as a percentage holds 0.075 and shows 7.5%: take what the person saw."""
+    cell = _cell(value)
+    if isinstance(cell, Decimal) and "%" in re.sub(r'"[^"]*"|\\.', "", number_format or ""):
+        return cell.scaleb(2)
+    return cell
+
+
+def _xls_sheets(content: bytes) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
+        return [Grid(_numbered(sheet.to_python(skip_empty_area=False))) for sheet in sheets]
+    except CalamineError as error:
+        raise _unreadable() from error
+
+
+def _numbered(rows: Iterable[Iterable[object]]) -> list[tuple[int, list[Cell]]]:
+    numbered = []
+    for number, row in enumerate(rows, start=1):
+        if number > MAX_ROWS:
+            raise _too_large()
+        numbered.append((number, [_cell(value) for value in list(row)[:MAX_COLUMNS]]))
+    return numbered
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return Decimal(f"{value:.15g}")  # all that a spreadsheet keeps of what was typed
+    if isinstance(value, int | Decimal):
+        return Decimal(value)
+    if isinstance(value, date):
+        return value.date() if isinstance(value, datetime) else value
+    return "" if value is None else str(value).strip()
+
+
+class _HtmlRows(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[list[str]] = []
+        self.in_cell = False
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "tr":
+            self.rows.append([])
+            self.in_cell = False
+        elif tag in ("td", "th") and self.rows:
+            self.rows[-1].append("")
+            self.in_cell = True
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in ("td", "th", "tr"):
+            self.in_cell = False
+
+    def handle_data(self, data: str) -> None:
+        if self.in_cell:
+            self.rows[-1][-1] += data
+
+
+def _unreadable() -> Refusal:
+    return Refusal("unreadable_file", "The file cannot be read as CSV, TXT, XLSX or XLS.")
+
+
+def _too_large() -> Refusal:
+    return Refusal(
+        "table_too_large",
+        "The table is too large: at most %(rows)s rows and %(megabytes)s MB once unpacked.",
+        rows=MAX_ROWS,
+        megabytes=MAX_BYTES // 2**20,
+    )

@@ -1,0 +1,96 @@
+"""The geometry of the portal's charts, drawn by `core/_chart.html` as SVG with no script."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+from apps.core import wording
+from apps.core.rules.money import ZERO
+
+LEFT, RIGHT, TOP, BOTTOM = 72, 690, 26, 240
+
+
+@dataclass(frozen=True)
+class Mark:
+    at: int
+    label: str
+
+
+@dataclass(frozen=True)
+class Bar:
+    x: int
+    y: int
+    width: int
+    height: int
+    label: str
+    kind: str
+
+
+@dataclass
+class Chart:
+    x_title: str
+    y_title: str
+    x_ticks: list[Mark]
+    y_ticks: list[Mark]
+    line: str = ""
+    bars: list[Bar] = field(default_factory=list)
+    y_guide: Mark | None = None
+    x_guide: Mark | None = None
+
+
+class Scale:
+    """Maps values to pixels over a range that is widened to round ticks."""
+
+    def __init__(self, low: Decimal, high: Decimal, start: int, end: int) -> None:
+        rough = (high - low) / 5 or Decimal("0.1")
+        power = Decimal(1).scaleb(rough.adjusted())
+        self.step = next(power * size for size in (1, 2, 5, 10) if power * size >= rough)
+        self.low = (low / self.step).to_integral_value(ROUND_FLOOR) * self.step
+        self.high = (high / self.step).to_integral_value(ROUND_CEILING) * self.step
+        self.high = max(self.high, self.low + self.step)
+        self.start, self.end = start, end
+
+    def __call__(self, value: Decimal) -> int:
+        return round(
+            self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start)
+        )
+
+    def ticks(self, shown: Callable[[Decimal], str]) -> list[Mark]:
+        count = int((self.high - self.low) / self.step)
+        values = (self.low + self.step * place for place in range(count + 1))
+        return [Mark(self(value), shown(value)) for value in values]
+
+
+def compact(value: Decimal) -> str:
+    millions = value.scaleb(-6)
+    return f"{wording.number(millions, most=2)} M" if millions >= 1 else wording.number(value)
+
+
+def steps(
+    levels: Sequence[tuple[Decimal, Decimal, Decimal]],
+    *,
+    x_title: str,
+    y_title: str,
+    y_guide: tuple[Decimal, str] | None = None,
+    x_guide: tuple[Decimal, str] | None = None,
+) -> Chart:
+    """A staircase of (height, width, filled part of the width), left to right."""
+    heights = [height for height, _, _ in levels]
+    margin = (max(heights) - min(heights)) / 10 or Decimal("0.1")
+    total = sum((width for _, width, _ in levels), ZERO)
+    x = Scale(ZERO, max(total, x_guide[0] if x_guide else ZERO), LEFT, RIGHT)
+    y = Scale(min(heights) - margin, max(heights) + margin, BOTTOM, TOP)
+    chart = Chart(x_title, y_title, x.ticks(compact), y.ticks(wording.price))
+    points, reached = [], ZERO
+    for height, width, filled in levels:
+        label, top = f"{wording.price(height)}: {wording.number(width)}", y(height)
+        for kind, start, end in (("on", ZERO, filled), ("off", filled, width)):
+            left, right = x(reached + start), x(reached + end)
+            if right > left:
+                chart.bars.append(Bar(left, top, right - left, BOTTOM - top, label, kind))
+        points += [f"{x(reached)},{top}", f"{x(reached + width)},{top}"]
+        reached += width
+    chart.line = " ".join(dict.fromkeys(points))
+    chart.y_guide = Mark(y(y_guide[0]), y_guide[1]) if y_guide else None
+    chart.x_guide = Mark(x(x_guide[0]), x_guide[1]) if x_guide else None
+    return chart

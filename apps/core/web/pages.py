@@ -1,0 +1,193 @@
+"""A model's pages, declared once: a list, a page for each row and a page for each action."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import django_filters
+from django.contrib import admin
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model, QuerySet, UUIDField
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import URLPattern, path
+from django.utils.text import capfirst
+from django.views.decorators.http import require_safe
+from django_stubs_ext import StrOrPromise
+from django_tables2 import RequestConfig, Table
+
+from apps.core import selectors
+from apps.core.actors import PUBLIC, USERS, Actor, Party, actor_of, any_includes
+from apps.core.models.base import subject
+from apps.core.web import downloads, links
+from apps.core.web.actions import ActionView, frame
+from apps.core.web.facts import Sections, facts
+from apps.core.workflow import WORKFLOWS, Action, Workflow
+
+ROWS_A_PAGE = 50
+
+
+@dataclass(frozen=True)
+class Button:
+    label: StrOrPromise
+    url: str
+    grave: bool = False
+    advances: bool = False  # the first such button is the page's main one
+
+
+class Pages:
+    """Subclasses name a `model`. If it has no workflow they also define `visible`, and get a list.
+
+    `actions` are those that act on no existing row; a row's own come from its workflow.
+    `lead_template` goes above the facts on a row's page and `template` below, with `context`.
+    """
+
+    model: ClassVar[type[Model]]
+    table: ClassVar[type[Table]]
+    filters: ClassVar[type[django_filters.FilterSet] | None] = None
+    actions: ClassVar[Sequence[Action[..., Any]]] = ()
+    open_to: ClassVar[tuple[Party, ...]] = (USERS,)
+    title: ClassVar[StrOrPromise] = ""
+    empty: ClassVar[StrOrPromise] = ""
+    lead_template: ClassVar[str] = ""
+    template: ClassVar[str] = ""
+
+    def visible(self, viewer: Actor) -> QuerySet[Any]:
+        assert self.flow
+        return self.flow.visible(viewer)
+
+    def sections(self, viewer: Actor, row: Any) -> Sections:
+        return ()
+
+    def context(self, viewer: Actor, row: Any) -> dict[str, Any]:
+        return {}
+
+    def more_buttons(self, viewer: Actor, row: Any) -> list[Button]:
+        return []
+
+    def more_urls(self) -> list[URLPattern]:
+        return []
+
+    @property
+    def flow(self) -> Workflow[Any] | None:
+        return WORKFLOWS.get(self.model._meta.label)
+
+    @property
+    def urls(self) -> tuple[list[URLPattern], str]:
+        patterns = [path("", require_safe(self.list_view), name="list"), *self.more_urls()]
+        if self.flow:
+            patterns.append(path(self.row_route, require_safe(self.row_view), name="detail"))
+        patterns += [path(route, view, name=name) for route, view, name in self.action_routes()]
+        return patterns, str(self.model._meta.model_name)
+
+    @property
+    def row_route(self) -> str:
+        return "<uuid:pk>/" if isinstance(self.model._meta.pk, UUIDField) else "<int:pk>/"
+
+    def action_routes(self) -> list[tuple[str, Any, str]]:
+        return [
+            (
+                f"{self.row_route if action.flow else ''}{action.name.replace('_', '-')}/",
+                ActionView.as_view(action=action, model=self.model),
+                action.name,
+            )
+            for action in (*self.actions, *(self.flow.manual if self.flow else ()))
+        ]
+
+    def buttons(self, request: HttpRequest, row: Model | None = None) -> list[Button]:
+        viewer = actor_of(request)
+        actions = self.flow.manual if row and self.flow else self.actions
+        offered = [
+            Button(
+                action.label,
+                links.action_url(request, self.model, action, row),
+                action.grave,
+                action.advances,
+            )
+            for action in actions
+            if action.is_offered(viewer, row)
+        ]
+        offered += self.more_buttons(viewer, row) if row else []
+        return sorted(offered, key=lambda button: (button.grave, not button.advances))
+
+    def turn_away(self, request: HttpRequest) -> HttpResponse | None:
+        if any_includes(self.open_to, actor_of(request)):
+            return None
+        if request.user.is_authenticated:
+            raise PermissionDenied
+        return redirect_to_login(request.get_full_path())
+
+    def list_view(self, request: HttpRequest) -> HttpResponse:
+        if refused := self.turn_away(request):
+            return refused
+        rows = self.visible(actor_of(request))
+        filters = self.filters(request.GET, rows) if self.filters else None
+        if filters:
+            rows = filters.qs if filters.is_valid() else rows.none()
+        table = self.table(rows)
+        RequestConfig(request, paginate=False).configure(table)
+        # Rows that tie in the chosen order must not change places between pages.
+        table.data.data = table.data.data.order_by(*table.data.data.query.order_by, "-pk")
+        if kind := request.GET.get("export"):
+            header, *lines = table.as_values()
+            return downloads.table(kind, str(self.model._meta.verbose_name_plural), header, lines)
+        page = request.GET.get("page", "")
+        last = max(1, -(-len(table.rows) // ROWS_A_PAGE))
+        table.paginate(
+            per_page=ROWS_A_PAGE, page=max(1, min(int(page[:9]), last)) if page.isdecimal() else 1
+        )
+        context = {
+            "title": self.title or capfirst(str(self.model._meta.verbose_name_plural)),
+            "table": table,
+            "filters": filters,
+            "empty": self.empty,
+            "buttons": self.buttons(request),
+        }
+        return render(request, "core/list.html", context)
+
+    def find(self, request: HttpRequest, pk: object) -> Any:
+        row = self.visible(actor_of(request)).filter(pk=pk).first()
+        if row is None:
+            raise Http404
+        return row
+
+    def row_view(self, request: HttpRequest, pk: object) -> HttpResponse:
+        if refused := self.turn_away(request):
+            return refused
+        if (
+            not request.user.is_authenticated
+            and not self.visible(actor_of(request)).filter(pk=pk).exists()
+        ):
+            return redirect_to_login(request.get_full_path())  # a link from an e-mail, most likely
+        viewer, row = actor_of(request), self.find(request, pk)
+        turn = self.flow.awaiting.get(row.state) if self.flow else None
+        sections = [
+            (title, list(facts(request, row, lines))) for title, lines in self.sections(viewer, row)
+        ]
+        in_back_office = viewer.is_staff and admin.site.is_registered(self.model)
+        context = {
+            **frame(request, self.model, str(row)),
+            "row": row,
+            "buttons": self.buttons(request, row),
+            "turn": turn
+            and any_includes(turn.parties, viewer, row)
+            and selectors.Task(row, turn.task, turn.due(row)),
+            "sections": [(title, lines) for title, lines in sections if lines],
+            "history": selectors.history(viewer, row),
+            "documents": selectors.documents(viewer, row),
+            "back_office_url": in_back_office
+            and not links.in_admin(request)
+            and links.admin_url(self.model, "change", row.pk),
+            "next_deadline": next(
+                iter(selectors.upcoming(selectors.deadlines(viewer).filter(**subject(row))[:1])),
+                None,
+            ),
+            "shared_url": self.flow
+            and self.flow.visible(PUBLIC).filter(pk=pk).exists()
+            and row.get_absolute_url(),
+            "lead_template": self.lead_template,
+            "template": self.template,
+            **self.context(viewer, row),
+        }
+        return render(request, "core/row.html", context)

@@ -1,0 +1,93 @@
+"""Values and messages as a person reads them: in their language and the market's formats."""
+
+from collections.abc import Callable
+from datetime import date, datetime, time
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from typing import TypeVar
+
+from babel import numbers
+from django.conf import settings
+from django.utils import translation
+from django.utils.formats import date_format
+from django.utils.translation import gettext
+
+from apps.core import clock
+from apps.core.rules.money import Exact, plain, rounded
+from apps.core.rules.refusals import Problem, Text
+
+T = TypeVar("T")
+NOTHING = "—"
+
+
+@cache
+def _symbols(locale: str) -> dict[int, str]:
+    marks = {",": numbers.get_group_symbol(locale), ".": numbers.get_decimal_symbol(locale)}
+    return str.maketrans(marks)
+
+
+def localise(digits: str) -> str:
+    """Django knows no es-CR or es-DO formats, so the marks come from the rulebook's locale."""
+    in_english = translation.get_language() == "en"
+    return digits.translate(_symbols("en_US" if in_english else clock.exchange().locale))
+
+
+def number(value: Exact, least: int = 0, most: int = 10) -> str:
+    """Grouped, with between `least` and `most` decimals."""
+    figure = rounded(value, most)
+    places = max(least, len(plain(figure).partition(".")[2]))
+    return localise(f"{figure:,.{places}f}")
+
+
+def money(value: Exact) -> str:
+    return number(value, 2, 2)
+
+
+def price(value: Exact) -> str:
+    return number(value, 2, 6)
+
+
+def percentage(value: Exact | None) -> str | None:
+    return None if value is None else f"{price(value)}\N{NO-BREAK SPACE}%"
+
+
+def show(value: object) -> str:
+    """Any value. Dates carry the month's name, which nobody can read the wrong way round."""
+    match value:
+        case None | "":
+            return NOTHING
+        case bool():
+            return gettext("Yes") if value else gettext("No")
+        case Decimal() | Fraction():
+            return number(value)
+        case datetime():
+            return date_format(value.astimezone(clock.zone()), "j M Y, H:i:s").removesuffix(":00")
+        case date():
+            return date_format(value, "j M Y")
+        case time():
+            return f"{value:%H:%M}"
+        case Text():
+            return gettext(value.template) % {key: show(v) for key, v in value.values.items()}
+        case list() | tuple():
+            return ", ".join(map(show, value)) or NOTHING
+    return str(value)
+
+
+def located(problem: Problem) -> str:
+    """A problem's sentence, after its row and column if it is in a file."""
+    places = []
+    if problem.row:
+        places.append(gettext("Row %(row)s") % {"row": problem.row})
+    if problem.field and (problem.row or problem.code == "missing_column"):
+        places.append(gettext("column %(column)s") % {"column": problem.field})
+    return f"{', '.join(places)}: {show(problem.text)}" if places else show(problem.text)
+
+
+def in_each_language(word: Callable[[], T]) -> dict[str, T]:
+    """For text that is stored now and read later, by someone whose language is not yet known."""
+    wordings = {}
+    for language, _ in settings.LANGUAGES:
+        with translation.override(language):
+            wordings[language] = word()
+    return wordings

@@ -1,0 +1,66 @@
+"""Transitions of whole batches: rows, audit entries and events in one SQL statement."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import EmptyResultSet
+from django.db import connection
+from django.db.models import QuerySet
+
+from apps.core import clock
+from apps.core.actors import Actor
+
+
+@dataclass(frozen=True)
+class Step:
+    actor: Actor
+    action: str
+    firm_columns: tuple[str, ...]
+
+
+def start(rows: QuerySet[Any], ids: Sequence[object], step: Step) -> None:
+    table = connection.ops.quote_name(rows.model._meta.db_table)
+    moved = f"SELECT t.id, '' AS source, t.state, {_firms(step)} FROM {table} t WHERE id = ANY(%s)"
+    _record(rows, moved, [list(ids)], step)
+
+
+def move(rows: QuerySet[Any], step: Step, changes: Mapping[str, object]) -> int:
+    quote = connection.ops.quote_name
+    table = quote(rows.model._meta.db_table)
+    try:
+        locked = rows.order_by("pk").select_for_update(of=["self"], no_key=True)
+        chosen, parameters = locked.values_list("id", "state").query.sql_with_params()
+    except EmptyResultSet:
+        return 0
+    moved = f"""
+        UPDATE {table} t SET {", ".join(f"{quote(column)} = %s" for column in changes)}
+        FROM ({chosen}) old (id, state) WHERE t.id = old.id
+        RETURNING t.id, old.state AS source, t.state, {_firms(step)}
+    """
+    return _record(rows, moved, [*changes.values(), *parameters], step)
+
+
+def _firms(step: Step) -> str:
+    columns = ", ".join(f"t.{connection.ops.quote_name(name)}" for name in step.firm_columns)
+    return f"ARRAY[{columns}]::bigint[] AS firms"
+
+
+def _record(rows: QuerySet[Any], moved: str, parameters: list[Any], step: Step) -> int:
+    shared = [rows.model._meta.label, clock.now(), step.action]
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""
+            WITH moved AS ({moved}), events AS (
+                INSERT INTO core_event (subject_type, at, action, subject_id, state, firm_id)
+                SELECT %s, %s, %s, id::text, state, firm
+                FROM moved, LATERAL (SELECT DISTINCT unnest(firms) AS firm) told
+                WHERE firm IS NOT NULL ORDER BY id
+            )
+            INSERT INTO core_auditentry
+                (subject_type, at, action, user_id, subject_id, source, target, reason)
+            SELECT %s, %s, %s, %s, id::text, source, state, '' FROM moved ORDER BY id
+            """,
+            [*parameters, *shared, *shared, step.actor.user_id],
+        )
+        return int(cursor.rowcount)

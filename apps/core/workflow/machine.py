@@ -1,0 +1,267 @@
+"""A model's state machine: the only way its rows are locked, moved, audited and announced."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Generic, TypeVar, cast
+
+import django_fsm
+from django.db.models import QuerySet
+from django_stubs_ext import StrOrPromise
+
+from apps.core import clock
+from apps.core.actors import CLOCK, THE_CLOCK, Actor, Party
+from apps.core.models import Deadline
+from apps.core.models.base import Stateful, subject
+from apps.core.rules.refusals import Conflict, Text, Unknown
+from apps.core.services import audit, feed, notices
+from apps.core.workflow import bulk
+from apps.core.workflow.actions import Action, P, R
+
+M = TypeVar("M", bound=Stateful)
+
+WORKFLOWS: dict[str, "Workflow[Any]"] = {}
+START = "start"
+
+
+@dataclass(frozen=True)
+class Awaiting:
+    """Whose turn it is in a state, to do what, and by when."""
+
+    task: StrOrPromise
+    parties: tuple[Party, ...]
+    due: Callable[[Any], Any] = lambda row: None
+
+
+class Transition(Action[P, R]):
+    """An action on one row, which is locked and brought up to date with the clock first.
+
+    With no `target` the state stays. With `due`, the clock makes the transition at that time
+    (never, if it gives `None`). `when` is a further condition on the row. `guard` runs before the
+    state is checked, to refuse in words that name the rule. An action that is not `audited` leaves
+    no trace on this row (a bid must not show in its auction's history) and returns what it made.
+    An audited one is recorded with its `reason` argument, or with the remark that it returns.
+    """
+
+    flow: "Workflow[Any]"
+
+    def __init__(
+        self,
+        perform: Callable[P, R],
+        flow: "Workflow[Any]",
+        sources: Sequence[str],
+        target: str | None,
+        label: StrOrPromise,
+        *,
+        by: Sequence[Party] = (THE_CLOCK,),
+        due: Callable[[Any], datetime | None] | None = None,
+        when: Callable[[Any], bool] = lambda row: True,
+        guard: Callable[[Actor, Any], None] = lambda actor, row: None,
+        audited: bool = True,
+        **options: Any,
+    ) -> None:
+        super().__init__(perform, label, by=by, **options)
+        self.flow, self.sources, self.target = flow, tuple(map(str, sources)), target
+        self.due, self.when, self.guard, self.audited = due, when, guard, audited
+        field = flow.model._meta.get_field("state")
+        assert isinstance(field, django_fsm.FSMField)
+        self._move = django_fsm.transition(field, self.sources, target, conditions=[when])(perform)
+        field.transitions[flow.model][perform.__name__] = self._move
+
+    @property
+    def advances(self) -> bool:
+        return self.target is not None or not self.audited
+
+    def is_open(self, row: Stateful) -> bool:
+        return row.state in self.sources and self.when(row)
+
+    def require_possible(self, actor: Actor, row: Any = None) -> None:
+        self.authorise(actor, row)
+        self.guard(actor, row)
+        if not self.is_open(row):
+            raise Conflict(
+                "wrong_state",
+                "“%(action)s” is not possible now. The state is: %(state)s.",
+                action=self.label,
+                state=row.state_label,
+            )
+
+    def _execute(self, actor: Actor, args: Sequence[Any], kwargs: Mapping[str, Any]) -> R:
+        (given,) = args
+        if not self.flow.visible(actor).filter(pk=given.pk).exists():
+            raise Unknown("not_found", "Not found.")
+        row = self.flow.hold(given)
+        # One reading of the clock, taken once the lock is held, times the whole action.
+        with clock.as_of(clock.now()):
+            self.flow.catch_up(row)
+            self.require_possible(actor, row)
+            return self.apply(row, actor, kwargs)
+
+    def apply(self, row: Stateful, actor: Actor, kwargs: Mapping[str, Any]) -> R:
+        """The caller holds the row's lock."""
+        source = row.state
+        result: Any = self._move(row, **kwargs)
+        if self.audited:
+            row.save()
+            self.flow.record(row, actor, self.key, source, result or kwargs.get("reason", ""))
+            result = None
+        return cast(R, result)
+
+    def for_all(self, rows: QuerySet[Any], *, actor: Actor, **changes: object) -> int:
+        """Move every row of `rows` that is in a source state, in one statement.
+
+        The wrapped function is not called and nobody is notified: `changes` are set instead, and
+        the caller, which is itself an authorised action, tells whoever should know.
+        """
+        assert self.target is not None
+        assert not self.flow.timers
+        return bulk.move(
+            rows.filter(state__in=self.sources),
+            bulk.Step(actor, self.key, self.flow.firms),
+            {**changes, "state": str(self.target)},
+        )
+
+
+class Workflow(Generic[M]):
+    """`visible` is the model's selector.
+
+    `firms` names the attributes that hold the firms whose case this is: they get its events, and
+    with staff they alone read its documents and history. `informed` are told of every move.
+    `audience` gives any other firms whose feed should carry the row in its present state.
+    A `sealed` row stays out of the exchange-wide audit list.
+    """
+
+    def __init__(
+        self,
+        model: type[M],
+        *,
+        visible: Callable[[Actor], QuerySet[M]],
+        firms: tuple[str, ...] = (),
+        awaiting: Mapping[Any, Awaiting] | None = None,
+        informed: tuple[Party, ...] = (),
+        audience: Callable[[M], Iterable[int]] = lambda row: (),
+        sealed: bool = False,
+    ) -> None:
+        self.model, self.visible, self.firms = model, visible, firms
+        self.awaiting, self.informed = awaiting or {}, informed
+        self.audience, self.sealed = audience, sealed
+        self.transitions: dict[str, Transition[..., Any]] = {}
+        WORKFLOWS[model._meta.label] = self
+
+    def transition(
+        self, sources: Sequence[str], target: str | None, label: StrOrPromise, **options: Any
+    ) -> Callable[[Callable[P, R]], Transition[P, R]]:
+        """Declare a service that takes the locked row first. `options` are those of `Transition`."""
+
+        def declare(perform: Callable[P, R]) -> Transition[P, R]:
+            declared = Transition(perform, self, sources, target, label, **options)
+            assert declared.name not in self.transitions, f"{declared.name} is declared twice"
+            self.transitions[declared.name] = declared
+            return declared
+
+        return declare
+
+    @property
+    def timers(self) -> list[Transition[..., Any]]:
+        return [declared for declared in self.transitions.values() if declared.due]
+
+    @property
+    def manual(self) -> list[Transition[..., Any]]:
+        return [declared for declared in self.transitions.values() if declared.is_for_people]
+
+    def get(self, viewer: Actor, pk: object) -> M:
+        """Another firm's row is as unknown as one that does not exist."""
+        row = self.visible(viewer).filter(pk=pk).first()
+        if row is None:
+            raise Unknown("not_found", "Not found.")
+        return row
+
+    def is_insider(self, viewer: Actor, row: M) -> bool:
+        return viewer.is_staff or viewer.is_of(*self._firm_ids(row))
+
+    def start(self, row: M, *, actor: Actor) -> M:
+        """Open the history of a row that has just been saved."""
+        self.record(row, actor, START, "", "")
+        return row
+
+    def start_all(self, rows: Sequence[M], *, actor: Actor) -> None:
+        """Like `start`, in one statement and telling nobody."""
+        assert not self.timers
+        created = self.model._default_manager.all()
+        bulk.start(created, [row.pk for row in rows], bulk.Step(actor, START, self.firms))
+
+    def lock(self, row: M) -> M:
+        """The row, fresh and locked, after any deadline of its own that the tick has yet to fire."""
+        locked = self.hold(row)
+        self.catch_up(locked)
+        return locked
+
+    def catch_up(self, locked: M) -> None:
+        while self.timers:
+            due = Deadline.objects.filter(**subject(locked), due_at__lte=clock.now())
+            deadline = due.order_by("due_at", "id").first()
+            if deadline is None:
+                return
+            self._fire(locked, deadline)
+
+    def fire(self, deadline: Deadline) -> None:
+        """A deadline changes only under its row's lock, so whoever comes second finds it gone."""
+        row = self.hold(self.model._default_manager.get(pk=deadline.subject_id))
+        if Deadline.objects.filter(pk=deadline.pk).exists():
+            self._fire(row, deadline)
+
+    def hold(self, row: M) -> M:
+        for governing in row.governing_rows():
+            WORKFLOWS[governing._meta.label].lock(governing)
+        return self.model._default_manager.select_for_update(no_key=True).get(pk=row.pk)
+
+    def _fire(self, row: M, deadline: Deadline) -> None:
+        timer = next(timer for timer in self.timers if timer.key == deadline.action)
+        Deadline.objects.filter(pk=deadline.pk).delete()
+        with clock.as_of(deadline.due_at):
+            timer.apply(row, CLOCK, {"actor": CLOCK})
+
+    def record(self, row: M, actor: Actor, action: str, source: str, reason: str) -> None:
+        audit.record(
+            row, actor=actor, action=action, source=source, target=row.state, reason=reason
+        )
+        moved = row.state != source
+        feed.publish(
+            row,
+            action=action,
+            firm_ids=[*self._firm_ids(row), *(self.audience(row) if moved else ())],
+        )
+        if self.timers:
+            self._schedule(row)
+        if moved:
+            self._tell(row, actor)
+
+    def _firm_ids(self, row: M) -> list[int]:
+        return Party((), of=self.firms).firm_ids(row)
+
+    def _schedule(self, row: M) -> None:
+        Deadline.objects.filter(**subject(row)).delete()
+        now = clock.now()
+        Deadline.objects.bulk_create(
+            Deadline(**subject(row), action=timer.key, due_at=max(due, now))
+            for timer in self.timers
+            if timer.due and timer.is_open(row) and (due := timer.due(row))
+        )
+
+    def _tell(self, row: M, actor: Actor) -> None:
+        state = dict(self.model._meta.get_field("state").choices)[row.state]  # type: ignore[union-attr, arg-type]
+        others = notices.people(self.informed, row)
+        if turn := self.awaiting.get(row.state):
+            next_up = notices.people(turn.parties, row)
+            others -= next_up
+            text = Text(
+                "%(row)s: %(state)s. Your turn: %(task)s.", row=row, state=state, task=turn.task
+            )
+            notices.notify(_except(next_up, actor), text, row.get_absolute_url())
+        if others:
+            text = Text("%(row)s: %(state)s.", row=row, state=state)
+            notices.notify(_except(others, actor), text, row.get_absolute_url())
+
+
+def _except(users: Iterable[Any], actor: Actor) -> list[Any]:
+    return [user for user in users if user.pk != actor.user_id]

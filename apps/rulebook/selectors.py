@@ -1,0 +1,23 @@
+from datetime import date
+
+from django.db.models import F, Q
+
+from apps.core import clock
+from apps.rulebook import shipped
+from apps.rulebook.models import Holiday, Parameter
+from apps.rulebook.rules.calendar import Calendar
+from apps.rulebook.rules.parameters import Parameters
+
+
+def rulebook() -> shipped.Rulebook:
+    return shipped.load(clock.exchange().rulebook)
+
+
+def parameters(on: date) -> Parameters:
+    rows = Parameter.objects.filter(Q(effective_from=None) | Q(effective_from__lte=on))
+    oldest_first = rows.order_by(F("effective_from").asc(nulls_first=True), "id")
+    return Parameters(dict(oldest_first.values_list("key", "value")))
+
+
+def calendar() -> Calendar:
+    return Calendar(frozenset(Holiday.objects.values_list("day", flat=True)))

@@ -1,0 +1,67 @@
+"""The rulebooks that ship with Rueda, one TOML file each."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import holidays
+
+from apps.rulebook.rules.parameters import Value
+
+_FOLDER = Path(__file__).parent / "data"
+
+
+@dataclass(frozen=True)
+class Definition:
+    """`source` is empty for a figure that no rulebook gives."""
+
+    value: Value
+    source: str
+    labels: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    name: str
+    time_zone: str
+    locale: str
+    currencies: list[str]
+    indices: list[str]
+    tariff_currency: str
+    calendar: Mapping[str, Any]
+    mechanisms: Mapping[str, str]
+    parameters: Mapping[str, Definition]
+
+    def holidays_of(self, year: int) -> dict[date, str]:
+        country, categories = self.calendar["country"], self.calendar["categories"]
+        days = holidays.country_holidays(country, years=year, categories=categories, language="es")
+        own = self.calendar["every_year"].items()
+        return {date.fromisoformat(f"{year}-{day}"): name for day, name in own} | dict(days)
+
+
+def names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+@cache
+def load(name: str) -> Rulebook:
+    data = tomllib.loads((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
+    return Rulebook(
+        **data["exchange"],
+        calendar=data["calendar"],
+        mechanisms=data["mechanisms"],
+        parameters=dict(_definitions(data["parameters"])),
+    )
+
+
+def _definitions(groups: Mapping[str, Any]) -> Iterator[tuple[str, Definition]]:
+    for group, tables in groups.items():
+        for key, table in tables.items():
+            value = Decimal(table["value"]) if isinstance(table["value"], str) else table["value"]
+            labels = {language: table[language] for language in ("es", "en")}
+            yield f"{group}.{key}", Definition(value, table["source"], labels)
