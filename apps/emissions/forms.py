@@ -1,0 +1,106 @@
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from apps.core import clock
+from apps.core.forms import DraftForm, InputForm, fields
+from apps.emissions.models import Emission
+from apps.emissions.rules import codes, terms
+from apps.issuers.selectors import filing_issuers
+from apps.participants.models import Firm
+from apps.rulebook import selectors as rulebook
+
+TERM_FIELDS = (
+    *("kind", "code", "series", "registration", "currency", "authorised", "minimum", "multiple"),
+    *("issue_date", *terms.VARYING),
+)
+
+
+class EmissionField(forms.ModelChoiceField):
+    """Chosen by its code, however that is spaced or capitalised."""
+
+    def __init__(self, rows: QuerySet[Emission], **options: Any) -> None:
+        super().__init__(rows, label=_("Security"), to_field_name="code", **options)
+
+    def to_python(self, value: Any) -> Any:
+        return super().to_python(codes.normalise(value) if isinstance(value, str) else value)
+
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj} · {obj.code} · {obj.currency}"
+
+
+class _TermsForm(DraftForm):
+    code = forms.CharField(
+        label=_("ISIN or local code"),
+        max_length=20,
+        help_text=_("12 characters. A local code starts with a digit."),
+    )
+    currency = forms.ChoiceField(label=_("Currency"))
+    documents = fields.DocumentsField(required=False)
+
+    class Meta(DraftForm.Meta):
+        model = Emission
+        fields = TERM_FIELDS
+
+    def prepare(self) -> None:
+        book = rulebook.rulebook()
+        self.fields["currency"].choices = [(code, code) for code in book.currencies + book.indices]  # type: ignore[attr-defined]
+        for name in terms.VARYING:
+            kinds = [kind for kind, names in terms.APPLICABLE.items() if name in names]
+            self.show_only(name, when="kind", among=kinds)
+
+
+_TERM_SECTIONS = (
+    (_("Amounts"), ("currency", "authorised", "minimum", "multiple")),
+    (_("Dates"), ("issue_date", "maturity", "redemption_pct", "basis")),
+    (
+        _("Coupons"),
+        ("coupon_pct", "reference_rate", "spread_pct", "frequency", "withholding_pct", "month_end"),
+    ),
+    (_("Documents"), ("documents",)),
+)
+
+
+class EmissionForm(_TermsForm):
+    sections = (
+        (_("Security"), ("issuer", "kind", "code", "series", "registration")),
+        *_TERM_SECTIONS,
+    )
+    issuer = forms.ModelChoiceField(Firm.objects.none(), label=_("Issuer"), to_field_name="code")
+
+    def prepare(self) -> None:
+        super().prepare()
+        firms = Firm.objects.filter(issuer__in=filing_issuers(self.actor)).order_by("name")
+        self.offer("issuer", firms, choose_if_alone=True)
+        if not self.canonical:
+            self.initial["issue_date"] = clock.today()
+
+    def arguments(self) -> dict[str, Any]:
+        arguments = super().arguments()
+        arguments["draft"].issuer = arguments.pop("issuer").issuer
+        return arguments
+
+
+class RefilingForm(_TermsForm):
+    sections = (
+        (_("Answer"), ("reason",)),
+        (_("Security"), ("kind", "code", "series", "registration")),
+        *_TERM_SECTIONS,
+    )
+    reason = fields.ReasonField(label=_("Your answer"))
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.start_from(self.row)
+
+
+class ExtensionForm(InputForm):
+    days = forms.IntegerField(label=_("Business days in all"), min_value=1, max_value=999)
+    reason = fields.ReasonField(help_text=_("The issuer is told the reason and the new date."))
+
+    def prepare(self) -> None:
+        self.initial["days"] = rulebook.parameters(clock.today()).count(
+            "listing.extended_review_days"
+        )

@@ -1,0 +1,139 @@
+from dataclasses import fields
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.models.base import Stateful, state_field
+from apps.core.models.fields import AmountField, PercentField
+from apps.emissions.rules.terms import Kind, Terms
+from apps.issuers.models import Issuer
+from apps.pricing.rules.daycount import Basis
+
+KINDS = [
+    (Kind.FIXED.value, _("Fixed-rate bond")),
+    (Kind.FLOATING.value, _("Floating-rate bond")),
+    (Kind.ZERO.value, _("Zero coupon")),
+    (Kind.INDEXED.value, _("Indexed bond")),
+    (Kind.SHARE.value, _("Share")),
+    (Kind.FUND.value, _("Fund unit")),
+]
+FREQUENCIES = [
+    (1, _("Yearly")),
+    (2, _("Half-yearly")),
+    (3, _("Every four months")),
+    (4, _("Quarterly")),
+    (6, _("Every two months")),
+    (12, _("Monthly")),
+]
+
+
+class Emission(Stateful):
+    """A security, from its filing on. Its terms are fixed once it is admitted."""
+
+    class State(models.TextChoices):
+        FILED = "filed", _("Under review")
+        EXTENDED = "extended", _("Under extended review")
+        INCOMPLETE = "incomplete", _("More information requested")
+        ADMITTED = "admitted", _("Admitted")
+        REJECTED = "rejected", _("Rejected")
+        SUSPENDED = "suspended", _("Suspended")
+        DELISTED = "delisted", _("Delisted")
+
+    PUBLIC_STATES = (State.ADMITTED, State.SUSPENDED, State.DELISTED)
+
+    state = state_field(State)
+    issuer = models.ForeignKey(Issuer, models.PROTECT, verbose_name=_("issuer"))
+    kind = models.CharField(_("kind"), max_length=10, choices=KINDS, default=Kind.FIXED.value)
+    code = models.CharField(_("ISIN or local code"), max_length=12)
+    series = models.CharField(_("series"), max_length=40)
+    registration = models.CharField(
+        _("public registration"),
+        max_length=100,
+        blank=True,
+        help_text=_("The regulator's resolution that registers it for public offering."),
+    )
+    currency = models.CharField(_("currency"), max_length=4)
+    authorised = AmountField(
+        _("authorised amount"), help_text=_("Face value, or number of shares or units.")
+    )
+    minimum = AmountField(_("minimum lot"))
+    multiple = AmountField(_("multiple"))
+    issue_date = models.DateField(_("issue date"))
+    maturity = models.DateField(_("maturity"), null=True, blank=True)
+    basis = models.CharField(
+        _("day count"),
+        max_length=12,
+        blank=True,
+        choices=[(basis.value, basis.value) for basis in Basis],
+        default=Basis.THIRTY_E.value,
+    )
+    redemption_pct = PercentField(
+        _("redemption value"), null=True, blank=True, default=Decimal(100)
+    )
+    coupon_pct = PercentField(
+        _("gross coupon rate"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "Annual. For a floating rate, the reference rate in force, without the spread."
+        ),
+    )
+    frequency = models.PositiveSmallIntegerField(
+        _("coupon frequency"), null=True, blank=True, choices=FREQUENCIES, default=2
+    )
+    withholding_pct = PercentField(
+        _("withholding tax"),
+        null=True,
+        blank=True,
+        default=Decimal(0),
+        help_text=_("Contracts are valued on the coupon net of this tax."),
+    )
+    month_end = models.BooleanField(
+        _("pays at month end"),
+        default=True,
+        help_text=_("If it matures on a month's last day, every coupon falls on one."),
+    )
+    reference_rate = models.CharField(_("reference rate"), max_length=40, blank=True)
+    spread_pct = PercentField(_("spread"), null=True, blank=True)
+
+    placed = AmountField(_("placed"), default=Decimal(0))
+    complete_on = models.DateField(_("filed complete on"))
+    review_due = models.DateField(_("to be resolved by"))
+    is_overdue = models.BooleanField(_("overdue"), default=False)
+
+    class Meta:
+        verbose_name = _("emission")
+        verbose_name_plural = _("emissions")
+        constraints = [
+            models.UniqueConstraint(
+                name="one_listed_emission_a_code",
+                fields=["code"],
+                condition=Q(state__in=["admitted", "suspended", "delisted"]),
+            ),
+            models.CheckConstraint(
+                name="placed_within_authorised",
+                condition=Q(placed__gte=0, placed__lte=F("authorised")),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.issuer.firm.code} {self.series}"
+
+    @property
+    def terms(self) -> Terms:
+        values = {field.name: getattr(self, field.name) for field in fields(Terms)}
+        return Terms(**{**values, "kind": Kind(self.kind)})
+
+    @property
+    def gross_coupon_pct(self) -> Decimal | None:
+        return self.terms.gross_coupon_pct if self.frequency else None
+
+    @property
+    def firm_id(self) -> int:
+        return self.issuer.firm_id
+
+    @property
+    def representative_id(self) -> int | None:
+        return self.issuer.representative_id

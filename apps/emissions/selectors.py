@@ -1,0 +1,68 @@
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db.models import Q, QuerySet
+
+from apps.core.actors import Actor
+from apps.core.rules.money import cents, percent, rounded
+from apps.core.rules.refusals import Conflict
+from apps.emissions.models import Emission
+from apps.issuers.selectors import managed_by
+from apps.pricing.rules.schedule import payments
+
+
+@dataclass(frozen=True)
+class CashFlow:
+    """The percentages are of face value; `on_minimum_lot` is net coupon plus principal."""
+
+    day: date
+    gross_coupon_pct: Decimal
+    net_coupon_pct: Decimal
+    principal_pct: Decimal
+    on_minimum_lot: Decimal
+
+
+def emissions(viewer: Actor) -> QuerySet[Emission]:
+    """A filing is private until it is admitted."""
+    rows = Emission.objects.select_related("issuer__firm").order_by("-pk")
+    public = Q(state__in=Emission.PUBLIC_STATES)
+    return rows if viewer.sees_all else rows.filter(public | managed_by(viewer, "issuer__"))
+
+
+def listed() -> QuerySet[Emission]:
+    rows = Emission.objects.select_related("issuer__firm").filter(state__in=Emission.PUBLIC_STATES)
+    return rows.order_by("issuer__firm__code", "series")
+
+
+def cash_flows(emission: Emission) -> list[CashFlow]:
+    """From issue to maturity. A floating coupon is projected at the rate in force."""
+    net, gross = emission.terms.bond(), emission.terms.bond(gross=True)
+    if net is None or gross is None:
+        return []
+    pairs = zip(
+        payments(net, emission.issue_date), payments(gross, emission.issue_date), strict=True
+    )
+    return [
+        CashFlow(
+            day=paid.day,
+            gross_coupon_pct=rounded(earned.coupon_pct, 10),
+            net_coupon_pct=rounded(paid.coupon_pct, 10),
+            principal_pct=paid.principal_pct,
+            on_minimum_lot=cents(
+                (paid.coupon_pct + Fraction(paid.principal_pct)) * percent(emission.minimum)
+            ),
+        )
+        for paid, earned in pairs
+    ]
+
+
+def require_admitted(emission: Emission) -> None:
+    if emission.state != Emission.State.ADMITTED:
+        raise Conflict(
+            "emission_not_admitted",
+            "%(emission)s cannot be placed now. Its state is: %(state)s.",
+            emission=emission,
+            state=emission.state_label,
+        )

@@ -1,0 +1,205 @@
+"""Listing (Reglas, "Ingreso de valores al mercado", section 1)."""
+
+from collections.abc import Sequence
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+
+from django.core.files import File
+from django.utils.translation import gettext_lazy as _
+
+from apps.core import clock
+from apps.core.actors import LISTING, Actor, Party, Role
+from apps.core.forms import DocumentsForm, ReasonForm
+from apps.core.rules.refusals import Conflict, NotAllowed, Problem, Refusal, Text, refuse_any
+from apps.core.services import documents as storage
+from apps.core.services import locks, notices
+from apps.core.workflow import Awaiting, Workflow, action
+from apps.emissions import forms, selectors
+from apps.emissions.models import Emission
+from apps.emissions.rules import codes, terms
+from apps.issuers.models import Issuer
+from apps.issuers.selectors import filing_issuers
+from apps.rulebook import selectors as rulebook
+
+State = Emission.State
+UNDER_REVIEW = [State.FILED, State.EXTENDED]
+FILER = Party((Role.TRADER,), of=("firm_id", "representative_id"))
+ISSUING_TRADERS = Party((Role.TRADER,), when=lambda actor, row: filing_issuers(actor).exists())
+
+_REVIEW = Awaiting(_("Review the emission"), (LISTING,), lambda emission: emission.review_due)
+flow = Workflow(
+    Emission,
+    visible=selectors.emissions,
+    firms=FILER.of,
+    informed=(FILER,),
+    awaiting={
+        State.FILED: _REVIEW,
+        State.EXTENDED: _REVIEW,
+        State.INCOMPLETE: Awaiting(_("Send what was asked for"), (FILER,)),
+    },
+)
+
+
+@action(_("File an emission"), by=[ISSUING_TRADERS], form=forms.EmissionForm)
+def file_emission(*, actor: Actor, draft: Emission, documents: Sequence[File] = ()) -> Emission:
+    """Terms that do not apply to its kind are dropped."""
+    if not filing_issuers(actor).filter(pk=draft.issuer_id).exists():
+        raise NotAllowed("not_allowed", "Your role does not allow this.")
+    _accept_terms(draft)
+    draft.save()
+    storage.attach(draft, documents, actor=actor)
+    return flow.start(draft, actor=actor)
+
+
+@flow.transition(UNDER_REVIEW, State.ADMITTED, _("Admit"), by=[LISTING])
+def admit_emission(emission: Emission, *, actor: Actor) -> None:
+    """It becomes public, and can be auctioned."""
+    if emission.issuer.state != Issuer.State.ADMITTED:
+        raise Conflict(
+            "issuer_not_admitted", "Admit the issuer, %(issuer)s, first.", issuer=emission.issuer
+        )
+    locks.take("emission codes")
+    refuse_any(_code_taken(emission))
+
+
+@flow.transition(UNDER_REVIEW, State.INCOMPLETE, _("Ask for more"), by=[LISTING], form=ReasonForm)
+def ask_for_more(emission: Emission, *, actor: Actor, reason: str) -> None:
+    """The review's term starts again when the issuer answers."""
+
+
+@flow.transition([State.INCOMPLETE], State.FILED, _("Answer"), by=[FILER], form=forms.RefilingForm)
+def answer_on_emission(
+    emission: Emission,
+    *,
+    actor: Actor,
+    draft: Emission,
+    reason: str,
+    documents: Sequence[File] = (),
+) -> None:
+    """Sends the filing back for review, with any term corrected."""
+    for name in forms.TERM_FIELDS:
+        setattr(emission, name, getattr(draft, name))
+    _accept_terms(emission)
+    storage.attach(emission, documents, actor=actor)
+
+
+@flow.transition(
+    [State.FILED], State.EXTENDED, _("Extend the term"), by=[LISTING], form=forms.ExtensionForm
+)
+def extend_review(emission: Emission, *, actor: Actor, days: int, reason: str) -> None:
+    """`days` count from the complete filing."""
+    calendar, today = rulebook.calendar(), clock.today()
+    longest = rulebook.parameters(today).count("listing.extended_review_days")
+    due = calendar.add(emission.complete_on, days)
+    if days > longest or due <= emission.review_due or due < today:
+        raise Refusal(
+            "bad_extension",
+            "An extension must end after %(current)s, not in the past, and within %(longest)s business "
+            "days of the complete filing.",
+            "days",
+            current=emission.review_due,
+            longest=longest,
+        )
+    emission.review_due, emission.is_overdue = due, False
+
+
+def _end_of_term(emission: Emission) -> datetime:
+    return clock.at(emission.review_due + timedelta(days=1), time.min)
+
+
+@flow.transition(
+    UNDER_REVIEW,
+    None,
+    _("Review overdue"),
+    due=_end_of_term,
+    when=lambda emission: not emission.is_overdue,
+)
+def flag_overdue_review(emission: Emission, *, actor: Actor) -> None:
+    """Silence admits nothing: staff are reminded."""
+    emission.is_overdue = True
+    text = Text("%(row)s: the review was due on %(due)s.", row=emission, due=emission.review_due)
+    notices.notify(notices.people([LISTING]), text, emission.get_absolute_url())
+
+
+@flow.transition(
+    [*UNDER_REVIEW, State.INCOMPLETE],
+    State.REJECTED,
+    _("Reject"),
+    by=[LISTING],
+    form=ReasonForm,
+    grave=True,
+)
+def reject_emission(emission: Emission, *, actor: Actor, reason: str) -> None:
+    """The issuer is told why, and may file again."""
+
+
+@flow.transition(
+    [State.ADMITTED], State.SUSPENDED, _("Suspend"), by=[LISTING], form=ReasonForm, grave=True
+)
+def suspend_emission(emission: Emission, *, actor: Actor, reason: str) -> None:
+    """No bid is taken and nothing is allotted meanwhile. Contracts already made still settle."""
+
+
+@flow.transition([State.SUSPENDED], State.ADMITTED, _("Reinstate"), by=[LISTING], form=ReasonForm)
+def reinstate_emission(emission: Emission, *, actor: Actor, reason: str) -> None:
+    """It can be auctioned again."""
+
+
+@flow.transition(
+    [State.ADMITTED, State.SUSPENDED],
+    State.DELISTED,
+    _("Delist"),
+    by=[LISTING],
+    form=ReasonForm,
+    second_person=True,
+    grave=True,
+)
+def delist_emission(emission: Emission, *, actor: Actor, reason: str) -> None:
+    """For good. Holdings stay in their accounts."""
+
+
+@flow.transition(
+    [*UNDER_REVIEW, State.INCOMPLETE, State.ADMITTED, State.SUSPENDED],
+    None,
+    _("Add documents"),
+    by=[FILER, LISTING],
+    form=DocumentsForm,
+)
+def attach_to_emission(emission: Emission, *, actor: Actor, documents: Sequence[File]) -> None:
+    """Only the issuer, its representative and staff can read them."""
+    storage.attach(emission, documents, actor=actor)
+
+
+def record_placement(emission: Emission, quantity: Decimal) -> None:
+    """The caller holds the emission's lock."""
+    emission.placed += quantity
+    emission.save(update_fields=["placed"])
+
+
+def _accept_terms(emission: Emission) -> None:
+    """Check the terms and start the review's term."""
+    emission.code, today = codes.normalise(emission.code), clock.today()
+    for name in set(terms.VARYING) - set(terms.APPLICABLE[terms.Kind(emission.kind)]):
+        setattr(emission, name, getattr(terms.Terms, name))
+    refuse_any(
+        [
+            *codes.problems(emission.code),
+            *_code_taken(emission),
+            *terms.problems(emission.terms, today=today, indices=rulebook.rulebook().indices),
+        ]
+    )
+    calendar, days = rulebook.calendar(), rulebook.parameters(today).count("listing.review_days")
+    emission.complete_on = calendar.on_or_after(today)
+    emission.review_due, emission.is_overdue = calendar.add(emission.complete_on, days), False
+
+
+def _code_taken(emission: Emission) -> list[Problem]:
+    """Another issuer's pending filing is private, so it reserves nothing: admission decides."""
+    own_pending = Emission.objects.filter(issuer_id=emission.issuer_id).exclude(
+        state=State.REJECTED
+    )
+    rivals = (own_pending | Emission.objects.filter(state__in=Emission.PUBLIC_STATES)).exclude(
+        pk=emission.pk
+    )
+    taken = rivals.filter(code=emission.code).exists()
+    return [Problem("code_taken", "This code is already in use.", "code")] if taken else []

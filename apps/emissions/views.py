@@ -1,0 +1,84 @@
+from typing import Any
+
+import django_filters
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.core import wording
+from apps.core.actors import USERS, VISITORS, Actor
+from apps.core.web import tables
+from apps.core.web.facts import Line, Sections
+from apps.core.web.pages import Button, Pages
+from apps.emissions import selectors, services
+from apps.emissions.models import KINDS, Emission
+
+
+class EmissionTable(tables.Table):
+    series = tables.Column(_("Series"), linkify=True)
+    issuer = tables.Column(_("Issuer"), "issuer__firm__name")
+    code = tables.Column(_("Code"))
+    kind = tables.Column(_("Kind"))
+    currency = tables.Column(_("Currency"))
+    coupon = tables.Figure(
+        _("Coupon %"), "gross_coupon_pct", shown=wording.price, order_by="coupon_pct"
+    )
+    maturity = tables.When(_("Maturity"))
+    placed = tables.Figure(_("Placed"))
+    state = tables.State(_("State"))
+
+
+class EmissionFilters(django_filters.FilterSet):
+    search = tables.Search("code", "series", "issuer__firm__name", "issuer__firm__code")
+    kind = tables.choice(KINDS, _("Kind"))
+    state = tables.choice(Emission.State.choices)
+    issuer = tables.Related("issuer_id")
+
+
+class EmissionPages(Pages):
+    model, table, filters = Emission, EmissionTable, EmissionFilters
+    actions = (services.file_emission,)
+    open_to = (VISITORS, USERS)
+    template = "emissions/_cash_flows.html"
+    empty = _("No emission has been admitted yet.")
+
+    def sections(self, viewer: Actor, row: Emission) -> Sections:
+        coupons: list[Line] = []
+        if row.frequency:
+            rate_label = (
+                _("Reference rate in force") if row.reference_rate else _("Gross coupon rate")
+            )
+            coupons = [
+                "reference_rate",
+                (rate_label, wording.percentage(row.coupon_pct)),
+                "spread_pct",
+                "withholding_pct",
+                (_("Net coupon rate"), wording.percentage(row.terms.net_coupon_pct)),
+                "frequency",
+                "month_end",
+            ]
+        under_review = row.state in services.UNDER_REVIEW
+        return [
+            (_("Review"), ["complete_on", "review_due", "is_overdue"] if under_review else []),
+            (_("Security"), ["issuer", "kind", "code", "series", "registration"]),
+            (_("Amounts"), ["currency", "authorised", "placed", "minimum", "multiple"]),
+            (_("Dates"), ["issue_date", "maturity", "redemption_pct", "basis"]),
+            (_("Coupons"), coupons),
+        ]
+
+    def context(self, viewer: Actor, row: Emission) -> dict[str, Any]:
+        return {"cash_flows": selectors.cash_flows(row)}
+
+    def more_buttons(self, viewer: Actor, row: Emission) -> list[Button]:
+        if row.state not in Emission.PUBLIC_STATES:
+            return []
+        buttons = [Button(_("Its auctions"), f"{reverse('auction:list')}?emission={row.pk}")]
+        if row.state == Emission.State.ADMITTED and services.FILER.includes(viewer, row):
+            buttons.insert(
+                0,
+                Button(
+                    _("File an auction"),
+                    f"{reverse('auction:file')}?emission={row.code}",
+                    advances=True,
+                ),
+            )
+        return buttons

@@ -1,0 +1,79 @@
+from collections.abc import Sequence
+
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.actors import OPERATIONS, Actor
+from apps.core.rules.money import plain
+from apps.core.rules.refusals import Problem, Refusal, refuse_any
+from apps.core.services import audit, locks
+from apps.core.tabular.columns import Formats
+from apps.core.tabular.reader import UNSTATED, read_table
+from apps.core.workflow import action
+from apps.marketdata import forms, rules
+from apps.marketdata.models import Rate
+
+
+@action(_("Load rates from a file"), by=[OPERATIONS], form=forms.RatesUploadForm)
+def load_rates(
+    *, actor: Actor, code: str, content: bytes, formats: Formats = UNSTATED
+) -> list[Rate]:
+    """Returns the new rates. A day that is already loaded is skipped if it agrees, else refused."""
+    rows = read_table(content, rules.COLUMNS, formats, skip_without=("buy", "sell"))
+    if not rows:
+        raise Refusal("empty_file", "The file has no rows.", "file")
+    drafts = [
+        (row.number, Rate(code=code, day=row["date"], buy=row["buy"], sell=row["sell"]))
+        for row in rows
+    ]
+    return _add(code, drafts, actor, load_rates.key)
+
+
+@action(_("Enter a rate"), by=[OPERATIONS], form=forms.RateForm)
+def enter_rate(*, actor: Actor, draft: Rate) -> Rate:
+    _add(draft.code, [(None, draft)], actor, enter_rate.key)
+    return draft
+
+
+@action(_("Correct a rate"), by=[OPERATIONS], form=forms.RateCorrectionForm, second_person=True)
+def correct_rate(*, actor: Actor, draft: Rate, reason: str) -> Rate:
+    refuse_any(rules.problems(draft.buy, draft.sell))
+    rate = Rate.objects.select_for_update().filter(code=draft.code, day=draft.day).first()
+    if rate is None:
+        raise Refusal("no_rate", "There is no rate for that day to correct.", "day")
+    change = f"{rate}: {plain(rate.sell)} → {plain(draft.sell)}. {reason}"
+    rate.buy, rate.sell = draft.buy, draft.sell
+    rate.save()
+    audit.record(rate, actor=actor, action=correct_rate.key, reason=change)
+    return rate
+
+
+def _add(
+    code: str, drafts: Sequence[tuple[int | None, Rate]], actor: Actor, key: str
+) -> list[Rate]:
+    locks.take("rates")
+    known = {rate.day: rate for rate in Rate.objects.filter(code=code)}
+    new, problems = [], []
+    for number, draft in drafts:
+        problems += [problem.at(number) for problem in rules.problems(draft.buy, draft.sell)]
+        rate = known.setdefault(draft.day, draft)
+        if rate is draft:
+            new.append(draft)
+        elif (rate.buy, rate.sell) != (draft.buy, draft.sell):
+            problem = Problem(
+                "rate_differs",
+                "%(day)s already has another rate, %(rate)s. Changing it is a correction.",
+                "sell",
+                day=rate.day,
+                rate=rate.sell,
+            )
+            problems.append(problem.at(number))
+    refuse_any(problems)
+    new = Rate.objects.bulk_create(sorted(new, key=lambda rate: rate.day), batch_size=5000)
+    if new:
+        audit.record(
+            new[-1],
+            actor=actor,
+            action=key,
+            reason=f"{code} {new[0].day} … {new[-1].day} ({len(new)})",
+        )
+    return new

@@ -1,0 +1,34 @@
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from apps.core import wording
+from apps.core.actors import USERS, VISITORS, Actor
+from apps.core.web import tables
+from apps.core.web.pages import Pages
+from apps.marketdata import services
+from apps.marketdata.models import Rate
+
+
+class RateTable(tables.Table):
+    day = tables.When(_("Date"))
+    code = tables.Column(_("Currency or index"))
+    buy = tables.Figure(_("Buying rate"), shown=wording.price)
+    sell = tables.Figure(_("Selling rate or value"), shown=wording.price)
+
+
+class RateFilters(django_filters.FilterSet):
+    search = tables.Search("code")
+    since, until = tables.since("day"), tables.until("day")
+
+
+class RatePages(Pages):
+    model, table, filters = Rate, RateTable, RateFilters
+    actions = (services.load_rates, services.enter_rate, services.correct_rate)
+    open_to = (VISITORS, USERS)
+    empty = _("No rate has been loaded yet.")
+
+    def visible(self, viewer: Actor) -> QuerySet[Any]:
+        return Rate.objects.order_by("-day", "code")

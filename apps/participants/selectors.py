@@ -1,0 +1,63 @@
+from django.db.models import Q, QuerySet
+from django_otp.plugins.otp_totp.models import TOTPDevice
+from knox.models import AuthToken
+
+from apps.core.actors import Actor, Role
+from apps.core.rules.refusals import NotAllowed
+from apps.participants.models import CustodyAccount, Firm, User
+
+
+def firms(viewer: Actor) -> QuerySet[Firm]:
+    rows = Firm.objects.select_related("clearing_member").order_by("name")
+    return rows if viewer.sees_all else rows.filter(pk=viewer.firm_id or 0)
+
+
+def active_firms(*kinds: str) -> QuerySet[Firm]:
+    """The directory from which a form offers brokers or bidders: names and codes, no more."""
+    return Firm.objects.filter(state=Firm.State.ACTIVE, kind__in=kinds).order_by("name")
+
+
+def users(viewer: Actor) -> QuerySet[User]:
+    rows = User.objects.select_related("firm").order_by("name")
+    if viewer.sees_all:
+        return rows
+    if Role.ADMINISTRATOR in viewer.roles:
+        return rows.filter(firm_id=viewer.firm_id)
+    return rows.filter(pk=viewer.user_id or 0)
+
+
+def custody_accounts(viewer: Actor) -> QuerySet[CustodyAccount]:
+    rows = CustodyAccount.objects.select_related("custodian", "holder").order_by(
+        "custodian__code", "code"
+    )
+    own = viewer.firm_id or 0
+    return rows if viewer.sees_all else rows.filter(Q(custodian_id=own) | Q(holder_id=own))
+
+
+def trading_accounts(firm: Firm) -> QuerySet[CustodyAccount]:
+    """Those that the firm may buy into, its default one first."""
+    rows = CustodyAccount.objects.filter(custodian_id=firm.settling_member_id or 0)
+    own = Q(holder=firm) if firm.kind == Firm.Kind.INSTITUTION else Q(holder=firm) | Q(holder=None)
+    return rows.filter(own).order_by("-is_default", "code")
+
+
+def trading_firm(actor: Actor) -> Firm:
+    """The actor's firm, if it may trade now. Every venue asks this before it takes an order."""
+    firm = Firm.objects.select_related("clearing_member").get(pk=actor.firm_id or 0)
+    if firm.state != Firm.State.ACTIVE:
+        raise NotAllowed("firm_suspended", "Your firm is suspended from trading.")
+    backer = firm.clearing_member
+    if firm.kind == Firm.Kind.INSTITUTION and not (backer and backer.state == Firm.State.ACTIVE):
+        raise NotAllowed(
+            "no_clearing_member",
+            "An institution can trade only while an active clearing member backs it (LICI section 3).",
+        )
+    return firm
+
+
+def second_factor(user_id: int | None) -> TOTPDevice | None:
+    return TOTPDevice.objects.filter(user_id=user_id, confirmed=True).first()
+
+
+def tokens(viewer: Actor) -> QuerySet[AuthToken]:
+    return AuthToken.objects.filter(user_id=viewer.user_id).order_by("-created")

@@ -1,0 +1,3 @@
+from apps.participants.services import access, firms, users
+
+__all__ = ["access", "firms", "users"]
