@@ -1,0 +1,26 @@
+from datetime import date
+from fractions import Fraction
+
+from apps.billing.rules import Tariff
+from apps.marketdata.selectors import conversion
+from apps.rulebook import selectors as rulebook
+
+
+def tariff(day: date, currency: str) -> Tariff:
+    """The tariff of `day`, for contracts that settle in `currency`."""
+    parameters = rulebook.parameters(day)
+    rate = conversion(
+        rulebook.rulebook().tariff_currency,
+        currency,
+        trade_date=day,
+        settlement_date=day,
+        max_age_days=parameters.count("fees.rate_max_age_days"),
+    )
+    return Tariff(
+        flat_pct=parameters.figure("fees.commission_flat_pct"),
+        annual_pct=parameters.figure("fees.commission_annual_pct"),
+        short_term_days=parameters.count("fees.short_term_days"),
+        minimum=Fraction(parameters.figure("fees.commission_minimum")) * rate,
+        ticket=Fraction(parameters.figure("fees.ticket")) * rate,
+        vat_pct=parameters.figure("fees.vat_pct"),
+    )

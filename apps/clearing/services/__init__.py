@@ -1,0 +1,3 @@
+from apps.clearing.services import batches, shortfalls
+
+__all__ = ["batches", "shortfalls"]

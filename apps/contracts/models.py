@@ -1,0 +1,117 @@
+from decimal import Decimal
+from typing import Any
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.models.base import Stateful, state_field
+from apps.core.models.fields import AmountField, PriceField
+from apps.emissions.models import Emission
+from apps.participants.models import CustodyAccount, Firm
+
+
+def _firm(label: Any, **options: Any) -> Any:
+    return models.ForeignKey(Firm, models.PROTECT, related_name="+", verbose_name=label, **options)
+
+
+def _account() -> Any:
+    return models.ForeignKey(
+        CustodyAccount,
+        models.PROTECT,
+        related_name="+",
+        db_index=False,
+        verbose_name=_("custody account"),
+    )
+
+
+def _fee(label: Any) -> Any:
+    return AmountField(label, default=Decimal(0))
+
+
+class Contract(Stateful):
+    """What every venue ends in. Its identifier is its number.
+
+    Each side has a firm that traded, and a member that settles for it through a custody account.
+    """
+
+    class State(models.TextChoices):
+        PENDING = "pending", _("Awaiting settlement")
+        EXTRACTED = "extracted", _("Extracted from its batch")
+        SETTLED = "settled", _("Settled")
+
+    state = state_field(State)
+    venue = models.CharField(_("venue"), max_length=8)
+    traded_at = models.DateTimeField(_("traded at"))
+    named_from = models.DateTimeField(
+        null=True, help_text="When each side may know the other; never, if empty."
+    )
+    emission = models.ForeignKey(
+        Emission, models.PROTECT, related_name="+", verbose_name=_("security")
+    )
+    quantity = AmountField(_("quantity"))
+    price = PriceField(_("price"))
+    yield_pct = PriceField(_("yield"), null=True)
+    accrued_pct = PriceField(_("accrued interest"), default=Decimal(0))
+    factor = PriceField(_("conversion factor"), default=Decimal(1))
+    currency = models.CharField(_("currency"), max_length=3)
+    amount = AmountField(_("cash amount"))
+    settlement_date = models.DateField(_("settlement date"))  # of the first leg
+
+    buyer = _firm(_("buyer"))
+    buyer_member = _firm(_("clearing member"))
+    buyer_account = _account()
+    buyer_commission = _fee(_("exchange commission"))
+    buyer_ticket_fee = _fee(_("ticket fee"))
+    buyer_vat = _fee(_("VAT"))
+
+    seller = _firm(_("seller"))
+    seller_member = _firm(_("clearing member"))
+    seller_account = _account()
+    seller_commission = _fee(_("exchange commission"))
+    seller_ticket_fee = _fee(_("ticket fee"))
+    seller_vat = _fee(_("VAT"))
+    seller_agent = _firm(_("representative broker"), null=True)
+    placement_commission = _fee(_("placement commission"))  # from the seller to the buyer
+
+    class Meta:
+        verbose_name = _("contract")
+        verbose_name_plural = _("contracts")
+        constraints = [
+            models.CheckConstraint(
+                name="a_contract_moves_something", condition=Q(quantity__gt=0, amount__gte=0)
+            )
+        ]
+
+    def __str__(self) -> str:
+        return gettext("Contract %(number)s") % {"number": self.pk}
+
+    @property
+    def buyer_pays(self) -> Decimal:
+        fees = self.buyer_commission + self.buyer_ticket_fee + self.buyer_vat
+        return Decimal(self.amount + fees - self.placement_commission)
+
+    @property
+    def seller_receives(self) -> Decimal:
+        fees = self.seller_commission + self.seller_ticket_fee + self.seller_vat
+        return Decimal(self.amount - fees - self.placement_commission)
+
+
+class Leg(models.Model):
+    """One delivery against payment. The first carries the fees; a second one runs the other way."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="legs", db_index=False)
+    number = models.PositiveSmallIntegerField(default=1)
+    settlement_date = models.DateField(_("settlement date"), db_index=True)
+    amount = AmountField(_("cash amount"))
+    settled_at = models.DateTimeField(_("settled at"), null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_leg_a_number", fields=["contract", "number"]),
+            models.CheckConstraint(name="one_or_two_legs", condition=Q(number__in=[1, 2])),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract_id}/{self.number}"

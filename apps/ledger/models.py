@@ -1,0 +1,93 @@
+"""Cash and securities in one append-only, double-entry ledger."""
+
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.models.base import append_only
+from apps.core.models.fields import AmountField
+from apps.ledger import triggers
+from apps.participants.models import CustodyAccount, Firm
+
+
+class Account(models.Model):
+    """One asset in one place. Cash has no custody account; the exchange's own has no member."""
+
+    class Purpose(models.TextChoices):
+        AVAILABLE = "available", _("Available")
+        BLOCKED = "blocked", _("Blocked")
+        OUTSIDE = "outside", _("Outside the exchange")  # the other side of all that is paid in
+
+    member = models.ForeignKey(
+        Firm, models.PROTECT, null=True, related_name="+", verbose_name=_("member")
+    )
+    custody = models.ForeignKey(
+        CustodyAccount,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("custody account"),
+    )
+    asset = models.CharField(_("asset"), max_length=12)
+    purpose = models.CharField(_("sub-account"), max_length=12, choices=Purpose)
+    balance = AmountField(_("balance"), default=Decimal(0))
+
+    class Meta:
+        verbose_name = _("balance")
+        verbose_name_plural = _("balances")
+        constraints = [
+            models.UniqueConstraint(
+                name="one_ledger_account",
+                fields=["asset", "member", "custody", "purpose"],
+                nulls_distinct=False,
+            ),
+            models.CheckConstraint(
+                name="no_overdraft", condition=Q(balance__gte=0) | Q(purpose="outside")
+            ),
+        ]
+        triggers = [triggers.MOVED_ONLY_BY_LINES]
+
+    def __str__(self) -> str:
+        return f"{self.asset} {self.purpose} ({self.pk})"
+
+
+class Entry(models.Model):
+    class Kind(models.TextChoices):
+        PAID_IN = "paid_in", _("Paid in")
+        PAID_OUT = "paid_out", _("Paid out")
+        ISSUANCE = "issuance", _("Issuance")
+        BLOCKING = "blocking", _("Blocking or release")
+        SETTLEMENT = "settlement", _("Settlement")
+        LATE_SETTLEMENT = "late_settlement", _("Late settlement")
+
+    at = models.DateTimeField(_("when"))
+    kind = models.CharField(_("movement"), max_length=20, choices=Kind)
+    reference = models.CharField(_("reference"), max_length=100)
+
+    class Meta:
+        verbose_name = _("ledger entry")
+        verbose_name_plural = _("ledger entries")
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.reference}"
+
+
+class Line(models.Model):
+    entry = models.ForeignKey(Entry, models.PROTECT, related_name="lines")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="lines")
+    amount = AmountField(_("amount"))
+    balance = AmountField(_("balance"))  # the account's, after this line
+
+    class Meta:
+        verbose_name = _("statement line")
+        verbose_name_plural = _("statement")
+        constraints = [
+            models.CheckConstraint(name="a_line_moves_something", condition=~Q(amount=0))
+        ]
+        triggers = [append_only(), triggers.BALANCE_AND_POST]
+
+    def __str__(self) -> str:
+        return f"{self.account_id}: {self.amount}"

@@ -1,0 +1,47 @@
+from decimal import Decimal
+
+from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from apps.core.actors import Actor
+from apps.emissions import selectors as emissions
+from apps.ledger.models import Account, Line
+
+
+def _own(viewer: Actor, path: str = "") -> Q:
+    """A custodian sees what it keeps, and an institution what is kept for it."""
+    if viewer.sees_all:
+        return Q()
+    firm_id = viewer.firm_id or 0
+    return Q(**{f"{path}member_id": firm_id}) | Q(**{f"{path}custody__holder_id": firm_id})
+
+
+def balances(viewer: Actor) -> QuerySet[Account]:
+    """A row for each holding or currency: `balance` is what is available, beside `blocked`."""
+    sibling = Account.objects.alias(place=Coalesce("custody_id", 0)).filter(
+        purpose=Account.Purpose.BLOCKED,
+        asset=OuterRef("asset"),
+        member_id=OuterRef("member_id"),
+        place=Coalesce(OuterRef("custody_id"), 0),
+    )
+    security = emissions.listed().filter(code=OuterRef("asset"))
+    return (
+        Account.objects.filter(_own(viewer), purpose=Account.Purpose.AVAILABLE)
+        .annotate(
+            blocked=Coalesce(Subquery(sibling.values("balance")), Decimal(0)),
+            series=Subquery(security.values("series")),
+            issuer=Subquery(security.values("issuer__firm__code")),
+        )
+        .exclude(custody__isnull=False, balance=0, blocked=0)
+        .select_related("member", "custody")
+        .order_by("member__code", "-custody__is_default", "custody__code", "asset")
+    )
+
+
+def cash(viewer: Actor) -> QuerySet[Account]:
+    return balances(viewer).filter(custody=None)
+
+
+def statement(viewer: Actor) -> QuerySet[Line]:
+    lines = Line.objects.filter(_own(viewer, "account__"))
+    return lines.select_related("entry", "account__member", "account__custody").order_by("-pk")

@@ -1,0 +1,3 @@
+from apps.ledger.services import movements, posting
+
+__all__ = ["movements", "posting"]

@@ -1,0 +1,79 @@
+"""Cash and securities entering and leaving the exchange."""
+
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.actors import OPERATIONS, Actor, Party, Role
+from apps.core.rules.refusals import Refusal, Text, refuse_any
+from apps.core.services import audit, notices
+from apps.core.workflow import action
+from apps.emissions.models import Emission
+from apps.ledger import forms
+from apps.ledger.models import Entry
+from apps.ledger.services.posting import Key, outside, post
+from apps.participants.models import CustodyAccount, Firm
+from apps.pricing.rules.lots import Lots
+
+_BACK_OFFICE = Party((Role.BACK_OFFICE,), of=("member_id",))
+
+
+@action(
+    _("Record cash paid in or out"),
+    by=[OPERATIONS],
+    form=forms.CashForm,
+    second_person=True,
+    name="cash",
+)
+def record_cash(
+    *, actor: Actor, direction: str, member: Firm, currency: str, amount: Decimal, reference: str
+) -> None:
+    if amount <= 0:
+        raise Refusal("not_positive", "It must be more than zero.", "amount")
+    _move(Key(member.pk, None, currency), direction, amount, reference, actor, record_cash.key)
+
+
+@action(
+    _("Record securities paid in or out"),
+    by=[OPERATIONS],
+    form=forms.SecuritiesForm,
+    second_person=True,
+    name="securities",
+)
+def record_securities(
+    *,
+    actor: Actor,
+    direction: str,
+    account: CustodyAccount,
+    emission: Emission,
+    quantity: Decimal,
+    reference: str,
+) -> None:
+    refuse_any(Lots(emission.multiple, emission.multiple).problems(quantity))
+    key = Key(account.custodian_id, account.pk, emission.code)
+    _move(key, direction, quantity, reference, actor, record_securities.key)
+
+
+def issue_securities(
+    account: CustodyAccount, emission: Emission, quantity: Decimal, reference: str
+) -> None:
+    """What an issuer has placed comes into being in its own account, and is then delivered."""
+    key = Key(account.custodian_id, account.pk, emission.code)
+    post(Entry.Kind.ISSUANCE, reference, {key: quantity, outside(key.asset): -quantity})
+
+
+def _move(
+    key: Key, direction: str, amount: Decimal, reference: str, actor: Actor, action_key: str
+) -> None:
+    kind = Entry.Kind(direction)
+    signed = amount if kind == Entry.Kind.PAID_IN else -amount
+    entry = post(kind, reference, {key: signed, outside(key.asset): -signed})
+    assert entry is not None
+    audit.record(entry, actor=actor, action=action_key, reason=reference)
+    text = Text(
+        "%(movement)s: %(amount)s of %(asset)s.",
+        movement=kind.label,
+        amount=amount,
+        asset=key.asset,
+    )
+    notices.notify(notices.people([_BACK_OFFICE], key), text, "/statement/")
