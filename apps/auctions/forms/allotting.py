@@ -1,0 +1,31 @@
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from apps.auctions import charts
+from apps.auctions.forms.bids import quote_field
+from apps.auctions.selectors import figures
+from apps.core.forms import InputForm, fields
+
+
+class AllotmentForm(InputForm):
+    intro = _("Try any amount and cut-off: nothing happens until you allot. An allotment is final.")
+    preview_template = "auctions/_allotment_preview.html"
+
+    amount = fields.AmountField(label=_("Amount to allot"))
+    cut_off = fields.PriceField(
+        required=False, help_text=_("Optional. No bid worse than this is allotted.")
+    )
+
+    def prepare(self) -> None:
+        label = _("Highest yield (%)") if self.row.by_yield else _("Lowest price")
+        help_text = self.fields["cut_off"].help_text
+        self.fields["cut_off"] = quote_field(
+            self.row, label=label, required=False, help_text=help_text
+        )
+        if not self.canonical:
+            self.initial["amount"] = self.row.amount
+
+    def preview(self) -> dict[str, Any]:
+        result = figures.preview(self.actor, self.row, **self.arguments())
+        return {"result": result, "chart": charts.demand(self.row, result.levels, result.cut_off)}

@@ -1,0 +1,241 @@
+from dataclasses import fields
+from datetime import datetime, time
+from fractions import Fraction
+from functools import cached_property
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.auctions.rules.bidding import Access, Conditions
+from apps.auctions.rules.timetable import Timetable
+from apps.core import clock
+from apps.core.models.base import Stateful, state_field
+from apps.core.models.fields import AmountField, PercentField, PriceField
+from apps.emissions.models import Emission
+from apps.participants.models import Firm
+from apps.pricing.rules.valuation import Quote
+
+QUOTES = [
+    (Quote.YIELD.value, _("Yield")),
+    (Quote.PRICE.value, _("Percentage price")),
+    (Quote.MONEY.value, _("Money price")),
+]
+
+
+class Auction(Stateful):
+    """A sealed auction. The fields' defaults are those of Reglas, LICI sections 3, 5 and 18."""
+
+    class State(models.TextChoices):
+        FILED = "filed", _("Awaiting approval")
+        ANNOUNCED = "announced", _("Announced")
+        SUBSCRIPTION = "subscription", _("Taking bids")
+        DISCLOSURE = "disclosure", _("Disclosure")
+        ALLOTMENT = "allotment", _("Being allotted")
+        ALLOTTED = "allotted", _("Allotment made")
+        CLOSED = "closed", _("Closed")
+        VOID = "void", _("Declared void")
+        REJECTED = "rejected", _("Rejected")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+        LAPSED = "lapsed", _("Not approved in time")
+        CANCELLED = "cancelled", _("Cancelled")
+
+    class Method(models.TextChoices):
+        AMERICAN = "american", _("American: each pays its bid")
+        DUTCH = "dutch", _("Dutch: all pay the cut-off")
+        ENGLISH = "english", _("English: each pays its bid")
+
+    class BidLots(models.TextChoices):
+        ANY = "any", _("Partial or total")
+        PARTIAL = "partial", _("Only partial")
+        TOTAL = "total", _("Only total")
+
+    class Commission(models.TextChoices):
+        NONE = "none", _("No commission")
+        FLAT = "flat", _("Flat")
+        ANNUALISED = "annualised", _("Annualised")
+
+    RUNNING = (State.ANNOUNCED, State.SUBSCRIPTION, State.DISCLOSURE, State.ALLOTMENT)
+    PLACED = (State.ALLOTTED, State.CLOSED)
+    UNSEALED = (State.CLOSED, State.VOID)
+
+    state = state_field(State)
+    venue = models.CharField(_("venue"), max_length=8)
+    emission = models.ForeignKey(
+        Emission, models.PROTECT, related_name="+", verbose_name=_("security")
+    )
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", verbose_name=_("issuer"))
+    representative = models.ForeignKey(
+        Firm, models.PROTECT, null=True, related_name="+", verbose_name=_("representative broker")
+    )
+    amount = AmountField(
+        _("amount offered"), help_text=_("Face value, or number of shares or units.")
+    )
+    quote = models.CharField(_("bids are by"), max_length=8, choices=QUOTES)
+    is_renewal = models.BooleanField(
+        _("renews commercial paper"), default=False, help_text=_("A renewal needs less notice.")
+    )
+
+    day = models.DateField(_("auction date"))
+    opens = models.TimeField(_("subscription opens"), default=time(9))
+    bids_until = models.TimeField(_("subscription ends"), default=time(11))
+    disclosure_until = models.TimeField(
+        _("disclosure ends"),
+        null=True,
+        blank=True,
+        help_text=_("Optional. Until then, participants see every bid's price, anonymously."),
+    )
+    allotment_day = models.DateField(
+        _("allotment date"), blank=True, help_text=_("Leave empty to allot on the auction date.")
+    )
+    allot_until = models.TimeField(
+        _("allotment ends"),
+        default=time(12),
+        help_text=_("If nothing is allotted by then, it is void."),
+    )
+    closes = models.TimeField(_("auction closes"), default=time(12, 10))
+    settlement_days = models.PositiveSmallIntegerField(
+        _("settlement term"),
+        default=1,
+        help_text=_("Business days after allotment; 0 is the same day."),
+    )
+    settlement_date = models.DateField(_("settlement date"))
+    currency = models.CharField(_("settlement currency"), max_length=3, blank=True)
+
+    method = models.CharField(_("method"), max_length=10, choices=Method, default=Method.AMERICAN)
+    prorates = models.BooleanField(
+        _("prorates at the cut-off"),
+        default=True,
+        help_text=_("Otherwise the earliest bid goes first. A Dutch auction always prorates."),
+    )
+    bid_lots = models.CharField(
+        _("bids accepted"), max_length=8, choices=BidLots, default=BidLots.ANY
+    )
+    may_amend = models.BooleanField(_("bids can be amended"), default=True)
+    may_withdraw = models.BooleanField(_("bids can be withdrawn"), default=True)
+    limit = PriceField(
+        _("minimum price or maximum yield"),
+        null=True,
+        blank=True,
+        help_text=_("Optional, and public."),
+    )
+    is_single_price = models.BooleanField(_("that is the only price or yield"), default=False)
+    caps_each_bidder = models.BooleanField(
+        _("no firm may bid for more than is offered"), default=False
+    )
+    caps_allotment = models.BooleanField(
+        _("no more than is offered may be allotted"),
+        default=True,
+        help_text=_("Untick to allow oversubscription."),
+    )
+    is_open = models.BooleanField(
+        _("open to institutional investors"),
+        default=True,
+        help_text=_("Otherwise only member firms bid."),
+    )
+    participants = models.ManyToManyField(
+        Firm, blank=True, related_name="+", verbose_name=_("participants")
+    )
+    owner_may_bid = models.BooleanField(
+        _("the issuer and its representative may bid"), default=False
+    )
+    exchange_may_allot = models.BooleanField(
+        _("the exchange may allot for the issuer"), default=False
+    )
+    commission = models.CharField(
+        _("placement commission"),
+        max_length=12,
+        choices=Commission,
+        default=Commission.NONE,
+        help_text=_("What the issuer pays each buyer's firm, on the cash amount."),
+    )
+    commission_pct = PercentField(_("commission rate"), null=True, blank=True)
+
+    announce_by = models.DateTimeField(_("to be approved by"))
+    announced_at = models.DateTimeField(_("announced at"), null=True)
+
+    # The issuer's own terms for the allotment, kept so that it can be replayed. Never published.
+    decided_amount = AmountField(null=True)
+    decided_cut_off = PriceField(null=True)
+
+    # The result is written at the close, and so can be shown to anyone.
+    demand = AmountField(_("total bid"), null=True)
+    allotted = AmountField(_("allotted"), null=True)
+    cut_off = PriceField(_("cut-off"), null=True)
+    average = PriceField(_("weighted average"), null=True)
+
+    class Meta:
+        verbose_name = _("auction")
+        verbose_name_plural = _("auctions")
+        constraints = [
+            models.CheckConstraint(name="an_auction_offers_something", condition=Q(amount__gt=0)),
+            models.CheckConstraint(
+                name="dutch_prorates", condition=Q(prorates=True) | ~Q(method="dutch")
+            ),
+            models.CheckConstraint(
+                name="no_result_while_sealed",
+                condition=Q(state__in=["closed", "void"])
+                | Q(demand=None, allotted=None, cut_off=None, average=None),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return gettext("Auction %(number)s · %(emission)s") % {
+            "number": self.pk,
+            "emission": self.emission,
+        }
+
+    @property
+    def by_yield(self) -> bool:
+        return self.quote == Quote.YIELD
+
+    @property
+    def unit(self) -> str:
+        """What its quantities count."""
+        return self.emission.currency if self.emission.maturity else gettext("units")
+
+    @property
+    def cover(self) -> Fraction | None:
+        return Fraction(self.demand or 0) / Fraction(self.allotted) if self.allotted else None
+
+    @property
+    def timetable(self) -> Timetable:
+        return Timetable(**{field.name: getattr(self, field.name) for field in fields(Timetable)})
+
+    @cached_property
+    def access(self) -> Access:
+        owners = frozenset({self.firm_id, self.representative_id} - {None})
+        invited = frozenset(firm.pk for firm in self.participants.all())
+        return Access(self.is_open, owners, self.owner_may_bid, invited)
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions(
+            lots=self.emission.terms.lots,
+            by_yield=self.by_yield,
+            limit=self.limit,
+            is_single=self.is_single_price,
+            takes_partial=self.bid_lots != self.BidLots.TOTAL,
+            takes_total=self.bid_lots != self.BidLots.PARTIAL,
+        )
+
+    @property
+    def opens_at(self) -> datetime:
+        return clock.at(self.day, self.opens)
+
+    @property
+    def bids_end_at(self) -> datetime:
+        return clock.at(self.day, self.bids_until)
+
+    @property
+    def allotment_starts_at(self) -> datetime:
+        return clock.at(self.day, self.disclosure_until or self.bids_until)
+
+    @property
+    def allotment_ends_at(self) -> datetime:
+        return clock.at(self.allotment_day, self.allot_until)
+
+    @property
+    def closes_at(self) -> datetime:
+        return clock.at(self.allotment_day, self.closes)

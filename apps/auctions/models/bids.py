@@ -1,0 +1,94 @@
+import secrets
+import time
+import uuid
+from collections.abc import Iterable
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from apps.auctions.models.auction import Auction
+from apps.auctions.rules.allotment import Offer
+from apps.contracts.models import Contract
+from apps.core.models.base import Stateful, append_only, state_field
+from apps.core.models.fields import AmountField, PriceField
+from apps.participants.models import CustodyAccount, Firm
+
+
+def bid_id() -> uuid.UUID:
+    """In time order, for paging, and otherwise random: a serial would count other firms' bids."""
+    return uuid.UUID(int=time.time_ns() << 64 | secrets.randbits(64))
+
+
+class Bid(Stateful):
+    """`price` is what was quoted: a yield, in an auction by yield.
+
+    `amount` is the cash at the bid's own price, before fees, at the rates known when it was made.
+    """
+
+    class State(models.TextChoices):
+        LIVE = "live", _("Live")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+        ALLOTTED = "allotted", _("Successful")
+        UNALLOTTED = "unallotted", _("Unsuccessful")
+
+    class Lot(models.TextChoices):
+        PARTIAL = "partial", _("Partial")
+        TOTAL = "total", _("Total")
+
+    id = models.UUIDField(primary_key=True, default=bid_id)
+    state = state_field(State)
+    auction = models.ForeignKey(
+        Auction, models.PROTECT, related_name="bids", db_index=False, verbose_name=_("auction")
+    )
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", verbose_name=_("firm"))
+    account = models.ForeignKey(
+        CustodyAccount,
+        models.PROTECT,
+        related_name="+",
+        db_index=False,
+        verbose_name=_("custody account"),
+    )
+    reference = models.CharField(_("your reference"), max_length=40, blank=True)
+    price = PriceField(_("price or yield"))
+    quantity = AmountField(_("quantity"))
+    lot = models.CharField(_("type of bid"), max_length=8, choices=Lot)
+    clean_price = PriceField(_("price"))
+    yield_pct = PriceField(_("yield"), null=True)
+    amount = AmountField(_("cash amount"), null=True)
+    entered_at = models.DateTimeField(_("entered at"))
+    turn = models.PositiveBigIntegerField()  # its place in time among all firms' bids: never shown
+
+    class Meta:
+        verbose_name = _("bid")
+        verbose_name_plural = _("bids")
+        constraints = [
+            models.UniqueConstraint(name="one_bid_a_turn", fields=["auction", "turn"]),
+            models.CheckConstraint(name="a_bid_is_for_something", condition=Q(quantity__gt=0)),
+        ]
+
+    def __str__(self) -> str:
+        return gettext("Bid in auction %(number)s") % {"number": self.auction_id}
+
+    @property
+    def offer(self) -> Offer:
+        return Offer(self.price, self.quantity, self.lot == self.Lot.TOTAL)
+
+    def governing_rows(self) -> Iterable[Stateful]:
+        return [self.auction]
+
+
+class Allotment(models.Model):
+    """What a bid won, at which quoted price or yield, and the contract that it became."""
+
+    bid = models.OneToOneField(Bid, models.PROTECT, primary_key=True, related_name="allotment")
+    contract = models.OneToOneField(Contract, models.PROTECT, related_name="+")
+    quantity = AmountField(_("allotted"))
+    price = PriceField(_("price or yield"))
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.bid_id}: {self.contract_id}"

@@ -1,0 +1,204 @@
+"""What a bid or an allotment would come to. The previews and the services share these."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeVar
+
+from apps.auctions.models import Auction, Bid
+from apps.auctions.rules import allotment, bidding
+from apps.auctions.selectors import auctions, book
+from apps.billing import selectors as billing
+from apps.billing.rules import Fees, exchange_fees, placement_commission
+from apps.core.actors import Actor
+from apps.core.rules.money import ZERO, rounded
+from apps.core.rules.refusals import Conflict, Problem, Refusal, refuse_any
+from apps.marketdata.selectors import conversion
+from apps.pricing.rules.daycount import days_between
+from apps.pricing.rules.valuation import Quote, Valuation, value
+
+T = TypeVar("T")
+# Stands in for a rate that is not loaded yet, so that no bid is taken that could prove too large.
+_HIGHEST_FACTOR = Fraction(10_000)
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The cash figures are `None` until the rates that they need are loaded."""
+
+    price: Decimal
+    yield_pct: Decimal | None
+    accrued_pct: Decimal
+    amount: Decimal | None = None
+    fees: Fees | None = None
+    placement_commission: Decimal = ZERO
+
+    @property
+    def total(self) -> Decimal | None:
+        if self.amount is None or self.fees is None:
+            return None
+        return self.amount + self.fees.total - self.placement_commission
+
+
+class Pricer:
+    """Prices any number of bids in one auction, working out each distinct quote only once."""
+
+    def __init__(self, auction: Auction) -> None:
+        self.auction, self.bond = auction, auction.emission.terms.bond()
+        self.term_days = self.bond and days_between(
+            auction.settlement_date, self.bond.maturity, self.bond.basis
+        )
+        self.conditions = auction.conditions
+        self._valuations: dict[Decimal, tuple[Valuation, Figures]] = {}
+        self.missing_rates: list[Problem] = []
+        self.factor = self._if_loaded(
+            lambda: conversion(
+                auction.emission.currency,
+                auction.currency,
+                trade_date=auction.allotment_day,
+                settlement_date=auction.settlement_date,
+            )
+        )
+        self.tariff = self._if_loaded(
+            lambda: billing.tariff(auction.allotment_day, auction.currency)
+        )
+
+    def figures(self, quoted: Decimal, quantity: Decimal) -> Figures:
+        valued, figures = self._value(quoted)
+        amount = valued.amount(quantity, self.factor or _HIGHEST_FACTOR)
+        if self.factor is None:
+            return figures
+        return replace(
+            figures,
+            amount=amount,
+            fees=self.tariff and exchange_fees(amount, self.term_days, self.tariff),
+            placement_commission=self._placement_commission(amount),
+        )
+
+    def checked(self, offer: allotment.Offer) -> Figures:
+        """The figures of a bid that the auction's conditions allow."""
+        refuse_any(bidding.problems(offer, self.conditions))
+        return self.figures(offer.price, offer.quantity)
+
+    def _if_loaded(self, look_up: Callable[[], T]) -> T | None:
+        try:
+            return look_up()
+        except Conflict as refusal:
+            if str(refusal) not in map(str, self.missing_rates):
+                self.missing_rates += refusal.problems
+            return None
+
+    def _value(self, quoted: Decimal) -> tuple[Valuation, Figures]:
+        if quoted not in self._valuations:
+            try:
+                valued = value(
+                    self.bond, self.auction.settlement_date, Quote(self.auction.quote), quoted
+                )
+            except Refusal as refusal:
+                raise Refusal.of(
+                    problem.at(None, "price") for problem in refusal.problems
+                ) from refusal
+            yield_pct = None if valued.yield_pct is None else rounded(valued.yield_pct, 10)
+            figures = Figures(rounded(valued.price, 10), yield_pct, rounded(valued.accrued_pct, 10))
+            self._valuations[quoted] = valued, figures
+        return self._valuations[quoted]
+
+    def _placement_commission(self, amount: Decimal) -> Decimal:
+        if not self.auction.commission_pct:
+            return ZERO
+        is_annualised = self.auction.commission == Auction.Commission.ANNUALISED
+        return placement_commission(
+            amount, self.auction.commission_pct, self.term_days if is_annualised else None
+        )
+
+
+@dataclass(frozen=True)
+class Preview:
+    """An allotment in totals. It holds nothing that names a bidder."""
+
+    demand: Decimal
+    allotted: Decimal
+    cut_off: Decimal | None
+    average: Fraction | None
+    cover: Fraction | None
+    winners: int
+    cash: Decimal | None
+    levels: list[book.Level]
+
+
+def outcome(
+    auction: Auction, amount: Decimal, cut_off: Decimal | None
+) -> tuple[list[Bid], allotment.Outcome]:
+    """Unscoped: for the service that allots, and for `preview`."""
+    refuse_any(_amount_problems(auction, amount))
+    bids = list(book.standing(auction).only("price", "quantity", "lot", "firm", "account"))
+    return bids, allot(auction, bids, amount, cut_off)
+
+
+def allot(
+    auction: Auction, bids: list[Bid], amount: Decimal, cut_off: Decimal | None
+) -> allotment.Outcome:
+    terms = allotment.Terms(
+        amount=amount,
+        uniform=auction.method == Auction.Method.DUTCH,
+        by_yield=auction.by_yield,
+        prorate=auction.prorates,
+        lots=auction.emission.terms.lots,
+        limit=cut_off,
+    )
+    return allotment.allot([bid.offer for bid in bids], terms)
+
+
+def preview(viewer: Actor, auction: Auction, amount: Decimal, cut_off: Decimal | None) -> Preview:
+    if auction.state != Auction.State.ALLOTMENT or not book.sees_demand(viewer, auction):
+        raise Conflict(
+            "sealed",
+            "Only the auction's owner can try an allotment, and only while it is being allotted.",
+        )
+    bids, result = outcome(auction, amount, cut_off)
+    pricer, won = Pricer(auction), defaultdict[Decimal, Decimal](Decimal)
+    amounts = []
+    for bid, award in zip(bids, result.awards, strict=True):
+        if award.price is not None:
+            won[bid.price] += award.quantity
+            amounts.append(pricer.figures(award.price, award.quantity).amount)
+    return Preview(
+        demand=result.demand,
+        allotted=result.allotted,
+        cut_off=result.cut_off,
+        average=result.average,
+        cover=result.cover,
+        winners=len(amounts),
+        cash=None if None in amounts else sum(filter(None, amounts), ZERO),
+        levels=[
+            replace(level, allotted=won[level.price])
+            for level in book.levels(viewer, auction) or ()
+        ],
+    )
+
+
+def _amount_problems(auction: Auction, amount: Decimal) -> Iterator[Problem]:
+    yield from auction.emission.terms.lots.problems(amount, "amount")
+    if auction.caps_allotment and amount > auction.amount:
+        yield Problem(
+            "above_offered",
+            "No more than the %(offered)s offered can be allotted (LICI section 18).",
+            "amount",
+            offered=auction.amount,
+        )
+    else:
+        yield from beyond_unplaced(auction, amount)
+
+
+def beyond_unplaced(auction: Auction, amount: Decimal) -> Iterator[Problem]:
+    if amount > (
+        left := auctions.unplaced(auction.emission, apart_from=auction if auction.pk else None)
+    ):
+        yield Problem(
+            "above_unplaced",
+            "Only %(left)s of this emission is neither placed nor offered in another auction.",
+            "amount",
+            left=left,
+        )

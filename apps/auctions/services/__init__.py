@@ -1,0 +1,3 @@
+from apps.auctions.services import allotting, bidding, filing, stages
+
+__all__ = ["allotting", "bidding", "filing", "stages"]

@@ -1,0 +1,241 @@
+"""Placing, amending and withdrawing bids. Each holds the auction's lock, and reads the clock itself."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from decimal import Decimal
+
+from django.db.models import Count, Max, Sum
+from django.utils.translation import gettext_lazy as _
+
+from apps.auctions.forms.bids import AmendmentForm, BidForm, BidsUploadForm
+from apps.auctions.models import Auction, Bid
+from apps.auctions.rules import bid_file, bidding
+from apps.auctions.selectors import book
+from apps.auctions.selectors.figures import Pricer
+from apps.auctions.services.flows import bid_flow, flow
+from apps.core import clock
+from apps.core.actors import Actor, Party, Role
+from apps.core.rules.money import ZERO, plain
+from apps.core.rules.refusals import Conflict, NotAllowed, Problem, Refusal, refuse_any
+from apps.core.tabular.columns import Column, Formats
+from apps.core.tabular.reader import UNSTATED, read_table
+from apps.emissions.selectors import require_admitted
+from apps.participants.models import CustodyAccount
+from apps.participants.selectors import trading_accounts, trading_firm
+from apps.pricing.rules.valuation import Quote
+
+TRADERS = Party((Role.TRADER,))
+ITS_TRADERS = Party((Role.TRADER,), of=("firm_id",))
+_TAKING_BIDS = [Auction.State.SUBSCRIPTION]
+
+# A bid with the row of the file that it came from, if any.
+_Draft = tuple[int | None, Bid]
+
+
+def _in_subscription(auction: Auction) -> datetime:
+    now = clock.now()
+    if not auction.opens_at <= now < auction.bids_end_at:
+        raise Conflict(
+            "outside_subscription",
+            "Bids are taken from %(opens)s until %(ends)s (LICI section 8).",
+            opens=auction.opens_at,
+            ends=auction.bids_until,
+        )
+    return now
+
+
+def _may_bid(actor: Actor, auction: Auction) -> None:
+    if problem := bidding.exclusion(auction.access, actor.firm_id, actor.firm_kind):
+        raise NotAllowed.of([problem])
+    trading_firm(actor)
+    require_admitted(auction.emission)
+    _in_subscription(auction)
+
+
+def _may_amend(actor: Actor, bid: Bid) -> None:
+    if not bid.auction.may_amend:
+        raise Conflict(
+            "cannot_amend", "The issuer does not allow bids to be amended (LICI section 5)."
+        )
+    _may_bid(actor, bid.auction)
+
+
+def _may_withdraw(actor: Actor, bid: Bid) -> None:
+    if not bid.auction.may_withdraw:
+        raise Conflict(
+            "cannot_withdraw", "The issuer does not allow bids to be withdrawn (LICI section 5)."
+        )
+    _in_subscription(bid.auction)
+
+
+@flow.transition(
+    _TAKING_BIDS,
+    None,
+    _("Bid"),
+    by=[TRADERS],
+    form=BidForm,
+    guard=_may_bid,
+    audited=False,
+    name="bid",
+)
+def place_bid(
+    auction: Auction,
+    *,
+    actor: Actor,
+    price: Decimal,
+    quantity: Decimal,
+    lot: str = Bid.Lot.PARTIAL,
+    account: CustodyAccount | None = None,
+    reference: str = "",
+) -> Bid:
+    """With no account, the bid is for the firm's default one."""
+    draft = Bid(price=price, quantity=quantity, lot=lot, account=account, reference=reference)
+    return _enter(auction, actor, [(None, draft)])[0]
+
+
+@flow.transition(
+    _TAKING_BIDS,
+    None,
+    _("Upload bids"),
+    by=[TRADERS],
+    form=BidsUploadForm,
+    guard=_may_bid,
+    audited=False,
+)
+def upload_bids(
+    auction: Auction, *, actor: Actor, content: bytes, formats: Formats = UNSTATED
+) -> list[Bid]:
+    """Every row becomes a bid, in the file's order, or none does."""
+    columns = (
+        bid_file.price_column(
+            by_yield=auction.by_yield,
+            is_percent=auction.quote != Quote.MONEY,
+            places=bidding.PRICE_PLACES,
+        ),
+        bid_file.QUANTITY,
+        bid_file.LOT,
+        Column("account", ("cuenta",), required=False),
+        Column("reference", ("referencia", "bid", "oferta"), required=False),
+    )
+    rows = read_table(content, columns, formats)
+    if not rows:
+        raise Refusal("empty_file", "The file has no rows.", "file")
+    accounts = {account.code: account for account in trading_accounts(trading_firm(actor))}
+    usual_lot = Bid.Lot.TOTAL if auction.bid_lots == Auction.BidLots.TOTAL else Bid.Lot.PARTIAL
+    drafts: list[_Draft] = []
+    problems = []
+    for row in rows:
+        code, reference = (row["account"] or "").upper(), row["reference"] or ""
+        if code and code not in accounts:
+            problems.append(_unknown_account().at(row.number))
+        if len(reference) > (longest := Bid._meta.get_field("reference").max_length or 0):
+            problem = Problem(
+                "too_long", "At most %(longest)s characters.", "reference", longest=longest
+            )
+            problems.append(problem.at(row.number))
+        terms = {"price": row["price"], "quantity": row["quantity"], "lot": row["lot"] or usual_lot}
+        drafts.append((row.number, Bid(**terms, account=accounts.get(code), reference=reference)))
+    return _enter(auction, actor, drafts, problems)
+
+
+@bid_flow.transition(
+    [Bid.State.LIVE], None, _("Amend"), by=[ITS_TRADERS], form=AmendmentForm, guard=_may_amend
+)
+def amend_bid(
+    bid: Bid,
+    *,
+    actor: Actor,
+    price: Decimal,
+    quantity: Decimal,
+    lot: str,
+    account: CustodyAccount | None = None,
+    reference: str = "",
+) -> str:
+    """Whatever is not sent stays as it was."""
+    before, was = bid.offer, _summary(bid)
+    bid.price, bid.quantity, bid.lot, bid.reference = price, quantity, lot, reference
+    bid.account = account or bid.account
+    refuse_any(_problems(bid.auction, actor, [(None, bid)]))
+    if not bidding.keeps_its_turn(before, bid.offer):
+        bid.entered_at, bid.turn = _in_subscription(bid.auction), _next_turn(bid.auction)
+    return f"{was} → {_summary(bid)}"
+
+
+@bid_flow.transition(
+    [Bid.State.LIVE],
+    Bid.State.WITHDRAWN,
+    _("Withdraw"),
+    by=[ITS_TRADERS],
+    guard=_may_withdraw,
+    grave=True,
+)
+def withdraw_bid(bid: Bid, *, actor: Actor) -> None:
+    """A withdrawn bid is never shown to anyone else."""
+
+
+def _enter(
+    auction: Auction, actor: Actor, drafts: Sequence[_Draft], problems: Sequence[Problem] = ()
+) -> list[Bid]:
+    now = _in_subscription(auction)  # it arrived in time, however long its rows take to price
+    refuse_any(
+        sorted(
+            [*problems, *_problems(auction, actor, drafts)], key=lambda problem: problem.row or 0
+        )
+    )
+    for turn, (_row, bid) in enumerate(drafts, start=_next_turn(auction)):
+        bid.auction, bid.entered_at, bid.turn = auction, now, turn
+    bids = Bid.objects.bulk_create([bid for _row, bid in drafts], batch_size=1000)
+    bid_flow.start_all(bids, actor=actor)
+    return bids
+
+
+def _problems(auction: Auction, actor: Actor, drafts: Sequence[_Draft]) -> Iterator[Problem]:
+    """Also fills in each draft's firm, account and figures."""
+    firm, pricer = trading_firm(actor), Pricer(auction)
+    accounts = {account.pk: account for account in trading_accounts(firm)}
+    others = book.standing(auction).filter(firm=firm).exclude(pk=drafts[0][1].pk)
+    already = others.aggregate(count=Count("pk"), total=Sum("quantity"))
+    if already["count"] + len(drafts) > bidding.MAX_BIDS_A_FIRM:
+        yield Problem(
+            "too_many_bids",
+            "A firm can have at most %(limit)s bids in an auction.",
+            limit=bidding.MAX_BIDS_A_FIRM,
+        )
+        return
+    for row, bid in drafts:
+        bid.firm = firm
+        if bid.account_id is None:
+            bid.account = next(iter(accounts.values()))
+        elif bid.account_id not in accounts:
+            yield _unknown_account().at(row)
+        try:
+            figures = pricer.checked(bid.offer)
+        except Refusal as refusal:
+            yield from (problem.at(row) for problem in refusal.problems)
+        else:
+            bid.clean_price, bid.yield_pct, bid.amount = (
+                figures.price,
+                figures.yield_pct,
+                figures.amount,
+            )
+    total = sum((bid.quantity for _row, bid in drafts), already["total"] or ZERO)
+    if auction.caps_each_bidder and total > auction.amount:
+        yield Problem(
+            "above_offered",
+            "Your firm's bids would total %(total)s, more than the %(offered)s offered (LICI section 18).",
+            "quantity",
+            total=total,
+            offered=auction.amount,
+        )
+
+
+def _unknown_account() -> Problem:
+    return Problem("unknown_account", "Your firm has no such custody account.", "account")
+
+
+def _next_turn(auction: Auction) -> int:
+    return int(auction.bids.aggregate(last=Max("turn"))["last"] or 0) + 1
+
+
+def _summary(bid: Bid) -> str:
+    return f"{plain(bid.quantity)} @ {plain(bid.price)} {bid.lot[0].upper()} {bid.account.code}"

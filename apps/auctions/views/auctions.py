@@ -1,0 +1,134 @@
+from typing import Any
+
+import django_filters
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import URLPattern, path, reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_safe
+
+from apps.auctions import charts
+from apps.auctions.models import Auction, Bid
+from apps.auctions.selectors import book
+from apps.auctions.services import bidding, filing
+from apps.auctions.services.flows import flow
+from apps.core import wording
+from apps.core.actors import USERS, VISITORS, Actor, actor_of
+from apps.core.rules.refusals import NotAllowed, Refusal
+from apps.core.web import downloads, tables
+from apps.core.web.facts import Line, Sections
+from apps.core.web.pages import Button, Pages
+
+_BIDS_SHOWN = 100
+
+
+class AuctionTable(tables.Table):
+    name = tables.Column(
+        _("Auction"), "title", linkify=lambda record: record.get_absolute_url(), order_by="pk"
+    )
+    day = tables.When(_("Date"))
+    quote = tables.Column(_("Bids are by"))
+    amount = tables.Figure(_("Offered"))
+    unit = tables.Column(_("Unit"), order_by="emission__currency")
+    allotted = tables.Figure(_("Allotted"))
+    cut_off = tables.Figure(_("Cut-off"), shown=wording.price)
+    state = tables.State(_("State"))
+
+
+class AuctionFilters(django_filters.FilterSet):
+    search = tables.Search("emission__code", "emission__series", "firm__name", "firm__code")
+    state = tables.choice(Auction.State.choices)
+    since, until = tables.since("day"), tables.until("day")
+    emission = tables.Related("emission_id")
+
+
+class AuctionPages(Pages):
+    model, table, filters = Auction, AuctionTable, AuctionFilters
+    actions = (filing.file_auction,)
+    open_to = (VISITORS, USERS)
+    lead_template = "auctions/_auction.html"
+    empty = _("No auction has been announced yet.")
+
+    def sections(self, viewer: Actor, row: Auction) -> Sections:
+        emission, invited = row.emission, list(row.participants.all())
+        offered: list[Line] = ["emission", (_("Code"), emission.code), "firm", "representative"]
+        offered += [(_("Minimum lot"), emission.minimum), (_("Multiple"), emission.multiple)]
+        offered += [(_("Currency"), emission.currency), "venue"]
+        offered += ["is_renewal"] if row.is_renewal else []
+        allotment: list[Line] = ["method", "prorates", "caps_allotment", "exchange_may_allot"]
+        if row.limit is not None:
+            label = _("Highest yield (%)") if row.by_yield else _("Lowest price")
+            allotment += [(label, wording.price(row.limit)), "is_single_price"]
+        bids: list[Line] = ["bid_lots", "may_amend", "may_withdraw", "caps_each_bidder"]
+        bids += ["is_open", "owner_may_bid"]
+        if invited:
+            bids += [
+                (_("Only these participants"), invited if flow.is_insider(viewer, row) else True)
+            ]
+        return [
+            (_("What is offered"), offered),
+            (_("Allotment"), [*allotment, "commission", "commission_pct"]),
+            (_("Bids"), bids),
+        ]
+
+    def context(self, viewer: Actor, row: Auction) -> dict[str, Any]:
+        levels, opened = book.levels(viewer, row), book.opened_bids(viewer, row)
+        own = book.bids(viewer).filter(auction=row, firm_id=viewer.firm_id or 0)
+        won = [level.price for level in levels or () if level.allotted]
+        is_trading = row.state == Auction.State.SUBSCRIPTION and bidding.TRADERS.includes(viewer)
+        return {
+            "levels": levels,
+            "chart": charts.demand(row, levels, won[-1] if won else None),
+            "own_bids": own[:_BIDS_SHOWN],
+            "opened_bids": None if opened is None else opened[:_BIDS_SHOWN],
+            "bids_shown": _BIDS_SHOWN,
+            "may_amend": is_trading and row.may_amend,
+            "may_withdraw": is_trading and row.may_withdraw,
+            "why_not": self._why_not_bid(viewer, row),
+        }
+
+    def more_buttons(self, viewer: Actor, row: Auction) -> list[Button]:
+        if row.state in Auction.PLACED and flow.is_insider(viewer, row):
+            day = row.settlement_date
+            return [
+                Button(
+                    _("Contracts"),
+                    f"{reverse('contract:list')}?emission={row.emission_id}&since={day}&until={day}",
+                )
+            ]
+        return []
+
+    def more_urls(self) -> list[URLPattern]:
+        return [path("<int:pk>/book.<slug:kind>", require_safe(self.export_book), name="book")]
+
+    def export_book(self, request: HttpRequest, pk: int, kind: str) -> HttpResponse:
+        opened = book.opened_bids(actor_of(request), auction := self.find(request, pk))
+        if opened is None:
+            raise Http404
+        header = [
+            _("Firm"),
+            auction.get_quote_display(),
+            _("Quantity"),
+            _("Type of bid"),
+            _("Allotted"),
+        ]
+        lines = (
+            [b["bidder"], b["price"], b["quantity"], Bid.Lot(b["lot"]).label, b["allotted"]]
+            for b in opened
+        )
+        return downloads.table(
+            kind, f"{auction.venue}-{auction.pk}", [str(title) for title in header], lines
+        )
+
+    def _why_not_bid(self, viewer: Actor, row: Auction) -> str:
+        """A trader who finds no button is told the rule."""
+        if (
+            row.state in Auction.RUNNING
+            and bidding.TRADERS.includes(viewer)
+            and not book.is_owner(viewer, row)
+        ):
+            try:
+                bidding.place_bid.require_possible(viewer, row)
+            except Refusal as refusal:
+                if isinstance(refusal, NotAllowed) or row.state == Auction.State.SUBSCRIPTION:
+                    return wording.show(refusal.problems[0].text)
+        return ""

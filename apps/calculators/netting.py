@@ -1,0 +1,47 @@
+"""`calc netting`: each member's net securities and cash."""
+
+from argparse import Namespace
+
+from apps.calculators.base import Calculator, Lines, not_positive, repeated
+from apps.clearing.rules.netting import Delivery, net
+from apps.core.rules.money import cents
+from apps.core.rules.refusals import refuse_any
+from apps.core.tabular.columns import Column, Formats, Number
+from apps.core.tabular.reader import read_table
+
+COLUMNS = (
+    Column("contract", ("contrato",)),
+    Column("isin", ("código", "code")),
+    Number("quantity", ("cantidad", "facial", "nominal")),
+    Number("amount", ("monto", "valor transado"), digits=18),
+    Column("currency", ("moneda",)),
+    Column("buyer", ("comprador",)),
+    Column("buyer_account", ("cuenta comprador", "cuenta del comprador", "cuenta compradora")),
+    Column("seller", ("vendedor",)),
+    Column("seller_account", ("cuenta vendedor", "cuenta del vendedor", "cuenta vendedora")),
+)
+
+
+def compute(content: bytes, formats: Formats, options: Namespace) -> Lines:
+    rows = read_table(content, COLUMNS, formats)
+    refuse_any([*repeated(rows, "contract"), *not_positive(rows, "quantity", "amount")])
+    positions = net(
+        Delivery(
+            security=row["isin"].upper(),
+            quantity=row["quantity"],
+            amount=row["amount"],
+            currency=row["currency"].upper(),
+            buyer=row["buyer"],
+            buyer_account=row["buyer_account"],
+            seller=row["seller"],
+            seller_account=row["seller_account"],
+        )
+        for row in rows
+    )
+    lines = [(s.member, s.account or "", s.asset, cents(total)) for s, total in positions.items()]
+    return [*sorted(lines)]
+
+
+CALCULATOR = Calculator(
+    "net positions of a set of contracts", ("member", "account", "asset", "net"), compute
+)
