@@ -1,0 +1,23 @@
+"""Invented rates and codes. They are functions of their arguments, so every sandbox agrees."""
+
+from datetime import date
+from decimal import Decimal
+
+from stdnum import isin
+
+_EPOCH = date(2026, 1, 1)
+
+
+def exchange_rate(day: date) -> tuple[Decimal, Decimal]:
+    """Buying and selling: a slow zigzag."""
+    sell = 505 + Decimal(abs(day.toordinal() % 90 - 45)) / 4
+    return sell - Decimal("6.25"), sell
+
+
+def index_value(day: date) -> Decimal:
+    return 1040 + Decimal((day - _EPOCH).days) * Decimal("0.087")
+
+
+def security_code(country: str, ticker: str, serial: int) -> str:
+    body = f"{country}ZZ{ticker[:3]:Z<3}{serial:04d}"
+    return body + isin.calc_check_digit(body)

@@ -1,0 +1,54 @@
+"""The routes of `/api/v1/`."""
+
+from django.urls import path
+from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import SimpleRouter
+
+from apps.auctions.api import Auctions, Bids
+from apps.clearing.api import Positions, Shortfalls
+from apps.contracts.api import Contracts
+from apps.core.api import views as core
+from apps.emissions.api import Emissions
+from apps.issuers.api import Issuers
+from apps.ledger.api import Balances, Statement
+from apps.marketdata.api import Rates
+from apps.participants.api import CustodyAccounts, Firms, Users
+from apps.rulebook.api import Holidays, Parameters
+
+RESOURCES = {
+    "auctions": Auctions,
+    "bids": Bids,
+    "emissions": Emissions,
+    "issuers": Issuers,
+    "contracts": Contracts,
+    "holdings": Balances,
+    "statement": Statement,
+    "positions": Positions,
+    "shortfalls": Shortfalls,
+    "firms": Firms,
+    "users": Users,
+    "custody-accounts": CustodyAccounts,
+    "rates": Rates,
+    "parameters": Parameters,
+    "holidays": Holidays,
+}
+
+router = SimpleRouter()
+for prefix, resource in RESOURCES.items():
+    router.register(prefix, resource, basename=prefix)
+
+app_name = "api"
+urlpatterns = [
+    path(
+        "",
+        core.Root.as_view(resources=[*RESOURCES, "events", "inbox", "clock", "schema", "docs"]),
+        name="root",
+    ),
+    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path("clock/", core.Clock.as_view(), name="clock"),
+    path("events/", core.Events.as_view(), name="events"),
+    path("inbox/", core.Inbox.as_view(), name="inbox"),
+    path("documents/<uuid:pk>/", core.DocumentContent.as_view(), name="document"),
+    *router.urls,
+]

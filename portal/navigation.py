@@ -1,0 +1,159 @@
+"""The menus of the portal and the admin, and the rest of what frames every page."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from apps.core import clock, selectors
+from apps.core.actors import FIRM_ROLES, PUBLIC, USERS, VISITORS, Party, Role, any_includes
+from apps.sandbox import cast
+from apps.sandbox.views import visited_logins
+
+_ALL = (VISITORS, USERS)
+_FIRMS = (Party(FIRM_ROLES),)
+_BIDDERS = (Party(FIRM_ROLES, kinds=("broker", "custodian", "institution")),)
+
+
+@dataclass(frozen=True)
+class Link:
+    label: StrOrPromise
+    url: str
+    is_current: bool
+
+
+# The first page of a group names it in the top bar; the whole group becomes that page's tabs.
+_MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]]]] = [
+    (_("Auctions"), [(_("Auctions"), "auction", _ALL), (_("Our bids"), "bid", _BIDDERS)]),
+    (_("Securities"), [(_("Emissions"), "emission", _ALL), (_("Issuers"), "issuer", _ALL)]),
+    (
+        _("Settlement"),
+        [
+            (_("Contracts"), "contract", (USERS,)),
+            (_("Net positions"), "position", (USERS,)),
+            (_("Shortfalls"), "shortfall", (USERS,)),
+        ],
+    ),
+    (
+        _("Holdings"),
+        [
+            (_("Holdings and cash"), "account", (USERS,)),
+            (_("Statement"), "line", (USERS,)),
+            (_("Custody accounts"), "custodyaccount", (USERS,)),
+        ],
+    ),
+    (
+        _("Reference"),
+        [
+            (_("Rates"), "rate", _ALL),
+            (_("Holidays"), "holiday", _ALL),
+            (_("Market parameters"), "parameter", _ALL),
+        ],
+    ),
+    (
+        _("Our firm"),
+        [(_("Users"), "user", (Party((Role.ADMINISTRATOR,)),)), (_("Firm"), "firm", _FIRMS)],
+    ),
+]
+
+_ADMIN_MENU = [
+    (
+        _("Primary market"),
+        [
+            (_("Issuers"), "issuers_issuer", "apartment"),
+            (_("Emissions"), "emissions_emission", "description"),
+            (_("Auctions"), "auctions_auction", "gavel"),
+            (_("Bids of closed auctions"), "auctions_bid", "drafts"),
+        ],
+    ),
+    (
+        _("Settlement"),
+        [
+            (_("Contracts"), "contracts_contract", "contract"),
+            (_("Batches"), "clearing_batch", "event"),
+            (_("Net positions"), "clearing_position", "balance"),
+            (_("Shortfalls"), "clearing_shortfall", "warning"),
+            (_("Holdings and cash"), "ledger_account", "account_balance_wallet"),
+            (_("Statement"), "ledger_line", "receipt_long"),
+        ],
+    ),
+    (
+        _("Participants"),
+        [
+            (_("Firms"), "participants_firm", "domain"),
+            (_("Users"), "participants_user", "group"),
+            (_("Custody accounts"), "participants_custodyaccount", "folder"),
+        ],
+    ),
+    (
+        _("Reference"),
+        [
+            (_("Rates"), "marketdata_rate", "currency_exchange"),
+            (_("Holidays"), "rulebook_holiday", "beach_access"),
+            (_("Market parameters"), "rulebook_parameter", "tune"),
+        ],
+    ),
+    (
+        _("Control"),
+        [
+            (_("Approvals"), "core_approval", "how_to_reg"),
+            (_("Deadlines"), "core_deadline", "schedule"),
+            (_("Audit trail"), "core_auditentry", "history"),
+        ],
+    ),
+]
+
+
+def frame(request: HttpRequest) -> dict[str, Any]:
+    """Someone who still owes their second factor gets the frame of a visitor."""
+    is_inside = hasattr(request, "user") and not getattr(request, "is_halfway", True)
+    viewer = getattr(request.user, "actor", PUBLIC) if is_inside else PUBLIC
+    here = request.resolver_match.namespace if request.resolver_match else ""
+    menu, tabs = [], []
+    for title, pages in _MENU:
+        links = [
+            Link(label, reverse(f"{name}:list"), name == here)
+            for label, name, parties in pages
+            if any_includes(parties, viewer)
+        ]
+        is_current = any(link.is_current for link in links)
+        menu += [Link(title, links[0].url, is_current)] if links else []
+        tabs = links if is_current and len(links) > 1 else tabs
+    exchange = clock.exchange()
+    return {
+        "exchange": exchange,
+        "viewer": viewer,
+        "menu": menu,
+        "tabs": tabs,
+        "market_now": clock.now,
+        "unread": selectors.inbox(viewer).filter(is_read=False).count,
+        "sandbox_logins": cast.OFFERED_LOGINS if exchange.is_sandbox else (),
+        "visited_logins": visited_logins(request) if exchange.is_sandbox and is_inside else (),
+        "sandbox_password": cast.PASSWORD if exchange.is_sandbox else "",
+    }
+
+
+def admin_sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    own = [
+        {
+            "title": _("Work queue"),
+            "icon": "checklist",
+            "link": reverse("admin:index"),
+            "active": request.path == reverse("admin:index"),
+        },
+        {"title": _("Inbox"), "icon": "inbox", "link": reverse("inbox")},
+    ]
+    groups = [
+        {
+            "title": title,
+            "items": [
+                {"title": label, "icon": icon, "link": reverse(f"admin:{name}_changelist")}
+                for label, name, icon in items
+            ],
+        }
+        for title, items in _ADMIN_MENU
+    ]
+    return [{"items": own}, *groups]

@@ -1,0 +1,50 @@
+from django.contrib import admin
+from django.urls import include, path
+
+from apps.auctions.views.auctions import AuctionPages
+from apps.auctions.views.bids import BidPages
+from apps.clearing.views import PositionPages, ShortfallPages
+from apps.contracts.views import ContractPages
+from apps.core import views as core
+from apps.emissions.views import EmissionPages
+from apps.issuers.views import IssuerPages
+from apps.ledger.views import BalancePages, StatementPages
+from apps.marketdata.views import RatePages
+from apps.participants.views.directory import CustodyAccountPages, FirmPages, UserPages
+from apps.rulebook.views import HolidayPages, ParameterPages
+from portal import views
+
+PAGES = {
+    "auctions": AuctionPages(),
+    "bids": BidPages(),
+    "emissions": EmissionPages(),
+    "issuers": IssuerPages(),
+    "contracts": ContractPages(),
+    "holdings": BalancePages(),
+    "statement": StatementPages(),
+    "positions": PositionPages(),
+    "shortfalls": ShortfallPages(),
+    "firms": FirmPages(),
+    "users": UserPages(),
+    "custody-accounts": CustodyAccountPages(),
+    "rates": RatePages(),
+    "parameters": ParameterPages(),
+    "holidays": HolidayPages(),
+}
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("healthz", core.health, name="health"),
+    path("inbox/", core.inbox, name="inbox"),
+    path("documents/<uuid:pk>/", core.document, name="document"),
+    path("account/", include("apps.participants.urls")),
+    path("sandbox/", include("apps.sandbox.urls")),
+    path("admin/", admin.site.urls),
+    path("api/v1/", include("portal.api")),
+    *(path(f"{prefix}/", include(pages.urls)) for prefix, pages in PAGES.items()),
+]
+
+handler400 = "apps.core.web.errors.bad_request"
+handler403 = "apps.core.web.errors.forbidden"
+handler404 = "apps.core.web.errors.not_found"
+handler500 = "apps.core.web.errors.server_error"

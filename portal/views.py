@@ -1,0 +1,53 @@
+"""The home page, which draws on every app."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from apps.auctions import charts
+from apps.auctions.models import Auction
+from apps.auctions.selectors import auctions, book
+from apps.auctions.services.filing import file_auction
+from apps.contracts.models import Contract
+from apps.contracts.selectors import contracts
+from apps.core import selectors
+from apps.core.actors import actor_of
+from apps.emissions.selectors import emissions
+from apps.emissions.services import UNDER_REVIEW, file_emission
+from apps.issuers.models import Issuer
+from apps.issuers.selectors import issuers
+from apps.ledger.selectors import cash
+
+_SHOWN = 6
+
+
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    viewer = actor_of(request)
+    visible = auctions.auctions(viewer)
+    coming = visible.filter(
+        state__in=(Auction.State.FILED, *Auction.RUNNING, Auction.State.ALLOTTED)
+    )
+    results = list(visible.filter(state=Auction.State.CLOSED)[:_SHOWN])
+    context = {"coming": coming.order_by("day", "opens")[: 2 * _SHOWN], "results": results}
+    if viewer.user_id is None and results:
+        latest = results[0]
+        context |= {
+            "latest": latest,
+            "chart": charts.demand(latest, book.levels(viewer, latest), latest.cut_off),
+        }
+    if viewer.user_id is not None:
+        context["tasks"] = selectors.tasks(viewer)
+    if viewer.firm_id is not None:
+        context |= {
+            "own_filings": [
+                *issuers(viewer).filter(state=Issuer.State.APPLIED),
+                *emissions(viewer).filter(state__in=UNDER_REVIEW)[:_SHOWN],
+            ],
+            "cash": cash(viewer),
+            "to_settle": contracts(viewer).exclude(state=Contract.State.SETTLED)[:_SHOWN],
+            "may_file_emission": file_emission.is_offered(viewer),
+            "may_file_auction": file_auction.is_offered(viewer)
+            and auctions.auctionable(viewer).exists(),
+        }
+    return render(request, "home.html", context)

@@ -1,0 +1,37 @@
+// Small comforts. Every page also works without them.
+"use strict";
+
+document.addEventListener("DOMContentLoaded", () => {
+  // A field that applies only to some values of another.
+  for (const input of document.querySelectorAll("[data-when]")) {
+    const other = input.form.elements[input.dataset.when];
+    const update = () => {
+      input.closest(".field").hidden = !input.dataset.among.split(" ").includes(other.value);
+    };
+    other.addEventListener("change", update);
+    update();
+  }
+
+  // A file that is too large is refused before it is sent.
+  for (const input of document.querySelectorAll("input[type=file][data-max]")) {
+    input.addEventListener("change", () => {
+      const limit = Number(input.dataset.max);
+      const tooLarge = [...input.files].some((file) => file.size > limit);
+      input.setCustomValidity(tooLarge ? input.form.dataset.tooLarge.replace("{}", limit / 2 ** 20) : "");
+      input.reportValidity();
+    });
+  }
+
+  // The market clock runs on from the reading that came with the page.
+  const loaded = performance.now();
+  for (const face of document.querySelectorAll("[data-clock]")) {
+    const start = Date.parse(`1970-01-01T${face.textContent.trim()}Z`);
+    setInterval(() => {
+      face.textContent = new Date(start + performance.now() - loaded).toISOString().slice(11, 19);
+    }, 1000);
+  }
+
+  for (const form of document.querySelectorAll("form[data-too-large]")) {
+    form.addEventListener("submit", () => form.setAttribute("aria-busy", "true"));
+  }
+});
