@@ -1,6 +1,6 @@
 from importlib import import_module
 
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.contrib.admin.apps import SimpleAdminConfig
 from django.utils.module_loading import autodiscover_modules, module_has_submodule
 
@@ -13,7 +13,7 @@ class PortalConfig(AppConfig):
         autodiscover_modules("services")
         import_module("portal.celery")
         # Only Rueda's own: a library's admin pages would edit rows outside any service.
-        for app in self.apps.get_app_configs():
+        for app in apps.get_app_configs():
             if app.name.startswith("apps.") and module_has_submodule(app.module, "admin"):
                 import_module(f"{app.name}.admin")
 

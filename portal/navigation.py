@@ -112,7 +112,8 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     is_inside = hasattr(request, "user") and not getattr(request, "is_halfway", True)
     viewer = getattr(request.user, "actor", PUBLIC) if is_inside else PUBLIC
     here = request.resolver_match.namespace if request.resolver_match else ""
-    menu, tabs = [], []
+    menu: list[Link] = []
+    tabs: list[Link] = []
     for title, pages in _MENU:
         links = [
             Link(label, reverse(f"{name}:list"), name == here)

@@ -1,5 +1,7 @@
 """The home page, which draws on every app."""
 
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -29,7 +31,10 @@ def home(request: HttpRequest) -> HttpResponse:
         state__in=(Auction.State.FILED, *Auction.RUNNING, Auction.State.ALLOTTED)
     )
     results = list(visible.filter(state=Auction.State.CLOSED)[:_SHOWN])
-    context = {"coming": coming.order_by("day", "opens")[: 2 * _SHOWN], "results": results}
+    context: dict[str, Any] = {
+        "coming": coming.order_by("day", "opens")[: 2 * _SHOWN],
+        "results": results,
+    }
     if viewer.user_id is None and results:
         latest = results[0]
         context |= {

@@ -129,7 +129,7 @@ class Auctions(WithDocuments):
         summary="Price a bid without sending it",
         parameters=[input_schema(QuoteForm)],
         responses=QuoteSerializer,
-    )  # type: ignore[list-item]
+    )
     @decorators.action(detail=True, filter_backends=[])
     def quote(self, request: Request, pk: str) -> Response:
         form = bound_form(QuoteForm, request, request.query_params, self.get_object())
@@ -145,7 +145,7 @@ class Auctions(WithDocuments):
         summary="Try an allotment",
         parameters=[input_schema(AllotmentForm)],
         responses=PreviewSerializer,
-    )  # type: ignore[list-item]
+    )
     @decorators.action(detail=True, filter_backends=[])
     def preview(self, request: Request, pk: str) -> Response:
         form = bound_form(AllotmentForm, request, request.query_params, self.get_object())

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from apps.auctions.models import Allotment, Auction
 from apps.auctions.selectors import book, figures
+from apps.core.rules.money import ZERO
 from apps.core.verification import check, rows
 
 
@@ -11,7 +12,7 @@ def allotments_replay() -> Iterator[str]:
     for auction in Auction.objects.filter(state__in=Auction.PLACED).select_related("emission"):
         bids = list(book.standing(auction))
         awards = figures.allot(
-            auction, bids, auction.decided_amount, auction.decided_cut_off
+            auction, bids, auction.decided_amount or ZERO, auction.decided_cut_off
         ).awards
         expected = {
             b.pk: (a.quantity, a.price) for b, a in zip(bids, awards, strict=True) if a.quantity

@@ -25,7 +25,8 @@ def add_options(parser: ArgumentParser) -> None:
 
 def compute(content: bytes, formats: Formats, options: Namespace) -> Lines:
     by_yield = options.quote == "yield"
-    price = bid_file.price_column(by_yield=by_yield, is_percent=by_yield, places=10)
+    titles = bid_file.PRICE_TITLES + (bid_file.YIELD_TITLES if by_yield else ())
+    price = bid_file.price_column(titles, is_percent=by_yield, places=10)
     columns = (Column("bid", ("oferta", "postura", "id")), price, bid_file.QUANTITY, bid_file.LOT)
     rows = read_table(content, columns, formats)
     lots = Lots(options.minimum, options.multiple)

@@ -64,8 +64,8 @@ def _line(row: Row, quote: Quote) -> Sequence[object]:
         month_end=row["month_end"] != "no",
     )
     valued = value(bond, row["settlement"], quote, row[quote.value])
-    price, yield_pct = rounded(valued.price, 10), rounded(valued.yield_pct or 0, 10)
-    return row["id"], price, yield_pct, valued.amount(row["quantity"])
+    yield_pct = None if valued.yield_pct is None else rounded(valued.yield_pct, 10)
+    return row["id"], rounded(valued.price, 10), yield_pct, valued.amount(row["quantity"])
 
 
 CALCULATOR = Calculator(

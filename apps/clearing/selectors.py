@@ -4,6 +4,7 @@ from apps.clearing.models import Batch, Position, Shortfall
 from apps.clearing.rules.netting import Delivery, Payment
 from apps.contracts.models import Leg
 from apps.core.actors import Actor
+from apps.core.rules.money import ZERO
 
 _OF_CONTRACT = (
     *("emission__code", "quantity", "currency", "placement_commission"),
@@ -48,8 +49,8 @@ def deliveries(legs: QuerySet[Leg]) -> dict[int, Delivery[int]]:
         security, quantity, currency, placement = terms[:4]
         buyer, seller, fees = terms[4:6], terms[6:8], terms[8:]
         payments = [
-            Payment(buyer[0], None, sum(fees[:3])),
-            Payment(seller[0], None, sum(fees[3:])),
+            Payment(buyer[0], None, sum(fees[:3], ZERO)),
+            Payment(seller[0], None, sum(fees[3:], ZERO)),
             Payment(seller[0], buyer[0], placement),
         ]
         if number == 2:

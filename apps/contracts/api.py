@@ -33,7 +33,8 @@ class SideSerializer(serializers.Serializer):
         side = str(self.field_name).removesuffix("_side")
         if not getattr(instance, f"sees_{side}"):
             return None
-        own = {name: getattr(instance, f"{side}_{name}") for name in self.fields if name != "total"}
+        names = ("member", "account", "commission", "ticket_fee", "vat")
+        own = {name: getattr(instance, f"{side}_{name}") for name in names}
         total = instance.buyer_pays if side == "buyer" else instance.seller_receives
         return own | {"member": own["member"].code, "account": own["account"].code, "total": total}
 

@@ -9,11 +9,10 @@ from django.db import DatabaseError, connection
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_safe
 
-from apps.core import selectors
+from apps.core import selectors, wording
 from apps.core.actors import STAFF, Actor, actor_of
 from apps.core.models import Approval, AuditEntry, Deadline
 from apps.core.rules.refusals import Unknown
@@ -66,11 +65,11 @@ class ApprovalPages(Pages):
     open_to = (STAFF,)
 
     def sections(self, viewer: Actor, row: Approval) -> Sections:
-        inputs = [(label, value) for label, value in row.wording[get_language()]["inputs"]]
+        inputs = [(label, value) for label, value in row.wording[wording.language()]["inputs"]]
         return [(_("What is asked"), inputs), (_("Request"), ["requested_by", "requested_at"])]
 
     def more_buttons(self, viewer: Actor, row: Approval) -> list[Button]:
-        url = row.wording[get_language()]["url"]
+        url = row.wording[wording.language()]["url"]
         return [Button(_("See what it concerns"), url)] if url else []
 
 

@@ -29,7 +29,7 @@ def _symbols(locale: str) -> dict[int, str]:
 
 def localise(digits: str) -> str:
     """Django knows no es-CR or es-DO formats, so the marks come from the rulebook's locale."""
-    in_english = translation.get_language() == "en"
+    in_english = language() == "en"
     return digits.translate(_symbols("en_US" if in_english else clock.exchange().locale))
 
 
@@ -84,10 +84,14 @@ def located(problem: Problem) -> str:
     return f"{', '.join(places)}: {show(problem.text)}" if places else show(problem.text)
 
 
+def language() -> str:
+    return translation.get_language() or settings.LANGUAGE_CODE
+
+
 def in_each_language(word: Callable[[], T]) -> dict[str, T]:
     """For text that is stored now and read later, by someone whose language is not yet known."""
     wordings = {}
-    for language, _ in settings.LANGUAGES:
-        with translation.override(language):
-            wordings[language] = word()
+    for code, _ in settings.LANGUAGES:
+        with translation.override(code):
+            wordings[code] = word()
     return wordings

@@ -2,10 +2,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from django.core.files import File
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import LISTING, VISITORS, Actor, Party, Role
 from apps.core.forms import DocumentsForm, ReasonForm
 from apps.core.services import documents as storage
@@ -48,7 +47,7 @@ def apply_as_issuer(
         name=contact_name,
         email=email,
         roles=[Role.ADMINISTRATOR, Role.TRADER, Role.BACK_OFFICE],
-        language=get_language(),
+        language=wording.language(),
     )
     user.set_password(password)
     user.firm = draft.firm = firms.register(

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import clock
 from apps.core.actors import OPERATIONS, Actor
 from apps.core.rules.money import plain
 from apps.core.rules.refusals import Problem, Refusal, refuse_any
@@ -11,6 +12,7 @@ from apps.core.tabular.reader import UNSTATED, read_table
 from apps.core.workflow import action
 from apps.marketdata import forms, rules
 from apps.marketdata.models import Rate
+from apps.rulebook import selectors as rulebook
 
 
 @action(_("Load rates from a file"), by=[OPERATIONS], form=forms.RatesUploadForm)
@@ -36,11 +38,13 @@ def enter_rate(*, actor: Actor, draft: Rate) -> Rate:
 
 @action(_("Correct a rate"), by=[OPERATIONS], form=forms.RateCorrectionForm, second_person=True)
 def correct_rate(*, actor: Actor, draft: Rate, reason: str) -> Rate:
-    refuse_any(rules.problems(draft.buy, draft.sell))
-    rate = Rate.objects.select_for_update().filter(code=draft.code, day=draft.day).first()
-    if rate is None:
-        raise Refusal("no_rate", "There is no rate for that day to correct.", "day")
-    change = f"{rate}: {plain(rate.sell)} → {plain(draft.sell)}. {reason}"
+    """Also enters a rate that is too far from its neighbours for one person to load."""
+    locks.take("rates")
+    refuse_any(
+        rules.problems(draft.buy, draft.sell, is_index=draft.code in rulebook.rulebook().indices)
+    )
+    rate = Rate.objects.filter(code=draft.code, day=draft.day).first() or draft
+    change = f"{rate}: {plain(rate.sell) if rate.pk else ''} → {plain(draft.sell)}. {reason}"
     rate.buy, rate.sell = draft.buy, draft.sell
     rate.save()
     audit.record(rate, actor=actor, action=correct_rate.key, reason=change)
@@ -52,9 +56,17 @@ def _add(
 ) -> list[Rate]:
     locks.take("rates")
     known = {rate.day: rate for rate in Rate.objects.filter(code=code)}
+    sells = {day: rate.sell for day, rate in known.items()}
+    is_index = code in rulebook.rulebook().indices
+    limit_pct = rulebook.parameters(clock.today()).figure("rates.max_jump_pct")
     new, problems = [], []
     for number, draft in drafts:
-        problems += [problem.at(number) for problem in rules.problems(draft.buy, draft.sell)]
+        found = list(rules.problems(draft.buy, draft.sell, is_index=is_index))
+        if draft.day not in known:
+            found += rules.jumps(draft.day, draft.sell, sells, limit_pct)
+        problems += [problem.at(number) for problem in found]
+        if not found:
+            sells.setdefault(draft.day, draft.sell)
         rate = known.setdefault(draft.day, draft)
         if rate is draft:
             new.append(draft)

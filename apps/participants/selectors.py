@@ -22,7 +22,7 @@ def users(viewer: Actor) -> QuerySet[User]:
     if viewer.sees_all:
         return rows
     if Role.ADMINISTRATOR in viewer.roles:
-        return rows.filter(firm_id=viewer.firm_id)
+        return rows.filter(firm_id=viewer.firm_id or 0)
     return rows.filter(pk=viewer.user_id or 0)
 
 

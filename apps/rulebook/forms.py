@@ -1,9 +1,9 @@
 from typing import Any
 
 from django import forms
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import wording
 from apps.core.forms import InputForm, fields
 from apps.rulebook import selectors
 
@@ -16,7 +16,7 @@ class AmendmentForm(InputForm):
 
     def prepare(self) -> None:
         self.fields["key"].choices = [  # type: ignore[attr-defined]
-            (key, f"{definition.labels[get_language()]} · {key}")
+            (key, f"{definition.labels[wording.language()]} · {key}")
             for key, definition in selectors.rulebook().parameters.items()
         ]
 

@@ -1,5 +1,4 @@
 from django.db import models
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import clock, wording
@@ -25,7 +24,7 @@ class Parameter(models.Model):
 
     @property
     def title(self) -> str:
-        return self.definition.labels[get_language()]
+        return self.definition.labels[wording.language()]
 
     @property
     def definition(self) -> shipped.Definition:

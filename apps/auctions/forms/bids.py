@@ -39,7 +39,7 @@ class QuoteForm(InputForm):
 
     @property
     def auction(self) -> Auction:
-        return self.row.auction if isinstance(self.row, Bid) else self.row  # type: ignore[no-any-return]
+        return self.row.auction if isinstance(self.row, Bid) else self.row
 
     def prepare(self) -> None:
         auction = self.auction
@@ -80,12 +80,12 @@ class BidForm(QuoteForm):
         self.fields["account"].empty_label = None  # type: ignore[attr-defined]
 
 
-class AmendmentForm(BidForm):
+class BidAmendmentForm(BidForm):
     intro = _("A bid keeps its place in time only if it asks for no more, on the same terms.")
 
     def prepare(self) -> None:
         super().prepare()
-        self.initial |= {name: getattr(self.row, name) for name in self.fields}
+        self.initial.update({name: getattr(self.row, name) for name in self.fields})
 
 
 class BidsUploadForm(TableUploadForm):

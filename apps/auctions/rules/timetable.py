@@ -118,7 +118,8 @@ def hour_problems(timetable: Timetable, hours: Hours) -> Iterator[Problem]:
         elif moment < previous or (moment == previous and name != "closes"):
             yield Problem("out_of_order", "This must come after the previous stage.", name)
         previous = moment
-    if timetable.settlement_days == 0 and timetable.bids_until > hours.same_day_bids_until:
+    settles_that_day = timetable.settlement_days == 0 and timetable.day == timetable.allotment_day
+    if settles_that_day and timetable.bids_until > hours.same_day_bids_until:
         yield Problem(
             "same_day_cut_off",
             "For same-day settlement, subscription must end by %(hour)s (LICI section 2).",

@@ -47,9 +47,11 @@ class Pricer:
 
     def __init__(self, auction: Auction) -> None:
         self.auction, self.bond = auction, auction.emission.terms.bond()
-        self.term_days = self.bond and days_between(
-            auction.settlement_date, self.bond.maturity, self.bond.basis
-        )
+        self.term_days: int | None = None
+        if self.bond:
+            self.term_days = days_between(
+                auction.settlement_date, self.bond.maturity, self.bond.basis
+            )
         self.conditions = auction.conditions
         self._valuations: dict[Decimal, tuple[Valuation, Figures]] = {}
         self.missing_rates: list[Problem] = []
@@ -73,7 +75,7 @@ class Pricer:
         return replace(
             figures,
             amount=amount,
-            fees=self.tariff and exchange_fees(amount, self.term_days, self.tariff),
+            fees=exchange_fees(amount, self.term_days, self.tariff) if self.tariff else None,
             placement_commission=self._placement_commission(amount),
         )
 

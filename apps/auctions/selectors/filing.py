@@ -1,10 +1,12 @@
 """Whether a filing meets the rules (Reglas, LICI sections 1 to 7), for its preview and its service."""
 
 from collections.abc import Collection, Iterator
+from decimal import Decimal
 
 from apps.auctions.models import Auction
 from apps.auctions.rules import bidding, timetable
 from apps.auctions.selectors import auctions, figures
+from apps.billing.rules import placement_commission
 from apps.core import clock
 from apps.core.rules.refusals import Conflict, Problem, Refusal, refuse_any
 from apps.emissions.selectors import require_admitted
@@ -100,13 +102,23 @@ def _parameter_problems(draft: Auction, participants: Collection[Firm]) -> Itera
         )
     if draft.is_single_price and draft.limit is None:
         yield Problem("required", "Give the single price or yield.", "limit")
-    if (
-        draft.commission != Auction.Commission.NONE
-        and not 0 < (draft.commission_pct or 0) <= MAX_COMMISSION_PCT
+    bond, is_annualised = (
+        draft.emission.terms.bond(),
+        draft.commission == Auction.Commission.ANNUALISED,
+    )
+    days = (
+        days_between(draft.settlement_date, bond.maturity, bond.basis)
+        if bond and is_annualised
+        else None
+    )
+    rate = draft.commission_pct or Decimal(0)
+    in_all_pct = placement_commission(Decimal(100), rate, days)
+    if draft.commission != Auction.Commission.NONE and (
+        rate <= 0 or max(rate, in_all_pct) > MAX_COMMISSION_PCT
     ):
         yield Problem(
             "bad_commission",
-            "The commission must be more than 0%% and at most %(most)s%%.",
+            "The commission must be more than 0%% and come to at most %(most)s%% of the cash amount.",
             "commission_pct",
             most=MAX_COMMISSION_PCT,
         )

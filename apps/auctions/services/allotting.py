@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.auctions.forms.allotting import AllotmentForm
 from apps.auctions.models import Allotment, Auction, Bid
 from apps.auctions.rules.allotment import Award
-from apps.auctions.selectors import figures
+from apps.auctions.selectors import auctions, figures
 from apps.auctions.services.flows import ALLOTTERS, bid_flow, flow
 from apps.clearing.services import batches
 from apps.contracts.models import Contract
@@ -28,10 +28,10 @@ State = Auction.State
 
 
 def _on_the_trade_date(actor: Actor, auction: Auction) -> None:
-    if auction.state == State.ALLOTMENT and clock.today() < auction.allotment_day:
-        raise Conflict(
-            "too_early", "This auction is allotted on %(day)s.", day=auction.allotment_day
-        )
+    if auction.state == State.ALLOTMENT and auction.allotment_day > auction.day:
+        opens = clock.at(auction.allotment_day, auctions.hours(auction.allotment_day).opens)
+        if clock.now() < opens:
+            raise Conflict("too_early", "This auction can be allotted from %(when)s.", when=opens)
 
 
 @flow.transition(
@@ -130,6 +130,7 @@ def _deals(
     for bid, award in winners:
         assert award.price is not None
         due = pricer.figures(award.price, award.quantity)
+        assert due.amount is not None
         assert due.fees is not None
         contract = Contract(
             **shared,

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.db.models import Count, Max, Sum
 from django.utils.translation import gettext_lazy as _
 
-from apps.auctions.forms.bids import AmendmentForm, BidForm, BidsUploadForm
+from apps.auctions.forms.bids import BidAmendmentForm, BidForm, BidsUploadForm
 from apps.auctions.models import Auction, Bid
 from apps.auctions.rules import bid_file, bidding
 from apps.auctions.selectors import book
@@ -17,7 +17,7 @@ from apps.core import clock
 from apps.core.actors import Actor, Party, Role
 from apps.core.rules.money import ZERO, plain
 from apps.core.rules.refusals import Conflict, NotAllowed, Problem, Refusal, refuse_any
-from apps.core.tabular.columns import Column, Formats
+from apps.core.tabular.columns import Formats
 from apps.core.tabular.reader import UNSTATED, read_table
 from apps.emissions.selectors import require_admitted
 from apps.participants.models import CustodyAccount
@@ -106,17 +106,10 @@ def upload_bids(
     auction: Auction, *, actor: Actor, content: bytes, formats: Formats = UNSTATED
 ) -> list[Bid]:
     """Every row becomes a bid, in the file's order, or none does."""
-    columns = (
-        bid_file.price_column(
-            by_yield=auction.by_yield,
-            is_percent=auction.quote != Quote.MONEY,
-            places=bidding.PRICE_PLACES,
-        ),
-        bid_file.QUANTITY,
-        bid_file.LOT,
-        Column("account", ("cuenta",), required=False),
-        Column("reference", ("referencia", "bid", "oferta"), required=False),
-    )
+    titles = bid_file.YIELD_TITLES if auction.by_yield else bid_file.PRICE_TITLES
+    is_percent = auction.quote != Quote.MONEY
+    price = bid_file.price_column(titles, is_percent=is_percent, places=bidding.PRICE_PLACES)
+    columns = (price, bid_file.QUANTITY, bid_file.LOT, bid_file.ACCOUNT, bid_file.REFERENCE)
     rows = read_table(content, columns, formats)
     if not rows:
         raise Refusal("empty_file", "The file has no rows.", "file")
@@ -139,7 +132,7 @@ def upload_bids(
 
 
 @bid_flow.transition(
-    [Bid.State.LIVE], None, _("Amend"), by=[ITS_TRADERS], form=AmendmentForm, guard=_may_amend
+    [Bid.State.LIVE], None, _("Amend"), by=[ITS_TRADERS], form=BidAmendmentForm, guard=_may_amend
 )
 def amend_bid(
     bid: Bid,

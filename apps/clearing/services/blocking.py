@@ -37,7 +37,8 @@ def cover(batch: Batch, slots: set[Slot[int]]) -> dict[Slot[int], Decimal]:
 def block(batch: Batch, nets: Nets, *, cash: bool) -> list[Position]:
     """Block what is missing and release what is spare, then record the positions."""
     already, covered = held(batch), cover(batch, set(nets))
-    amounts, positions = {}, []
+    amounts: dict[Key, Decimal] = {}
+    positions = []
     for slot in sorted(covered, key=lambda slot: (slot.member or 0, slot.account or 0, slot.asset)):
         net = nets.get(slot, ZERO)
         owed = max(-net, ZERO) if cash or slot.account else ZERO

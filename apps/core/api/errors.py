@@ -1,9 +1,11 @@
 """Refusals in the API's one error shape: `{"type": …, "errors": [{"code", "detail", "attr"}]}`."""
 
+from typing import Any
+
 from django.core.exceptions import RequestDataTooBig, TooManyFilesSent
 from drf_standardized_errors.formatter import ExceptionFormatter
 from drf_standardized_errors.handler import ExceptionHandler
-from drf_standardized_errors.types import Error, ErrorType
+from drf_standardized_errors.types import Error
 from rest_framework.exceptions import APIException
 
 from apps.core import wording
@@ -26,9 +28,9 @@ class Handler(ExceptionHandler):
 
 
 class Formatter(ExceptionFormatter):
-    def get_error_type(self) -> ErrorType:
+    def get_error_type(self) -> Any:
         if isinstance(self.exc, _Refused) and self.exc.status_code == Refusal.status:
-            return ErrorType.VALIDATION_ERROR
+            return "validation_error"
         return super().get_error_type()
 
     def get_errors(self) -> list[Error]:

@@ -36,13 +36,13 @@ class Figure(serializers.Field):
 class Output(serializers.ModelSerializer):
     """Also how a row of its model is answered when an action returns one."""
 
-    serializer_field_mapping: ClassVar[Any] = {  # type: ignore[misc]
+    serializer_field_mapping: ClassVar[Any] = {
         **serializers.ModelSerializer.serializer_field_mapping,
         models.DecimalField: Figure,
     }
 
     def __init_subclass__(cls) -> None:
-        BY_MODEL.setdefault(cls.Meta.model, cls)  # type: ignore[arg-type]
+        BY_MODEL.setdefault(cls.Meta.model, cls)
 
 
 def code_of(relation: str, **options: Any) -> serializers.CharField:
@@ -102,7 +102,7 @@ class _Upload(serializers.FileField):
 
 
 @cache
-def input_schema(form: type[forms.Form]) -> type[serializers.Serializer] | None:
+def input_schema(form: type[forms.Form]) -> Any:
     """Only describes the input: the form itself validates it."""
     fields = {
         name: _describe(field)

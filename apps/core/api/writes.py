@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from django.db.models import Model
@@ -95,7 +95,7 @@ def _key(request: Request) -> str:
     return key
 
 
-def _plain(data: Mapping[str, Any]) -> dict[str, Any]:
+def _plain(data: Any) -> dict[str, Any]:
     if isinstance(data, QueryDict):
         return {name: values[0] if len(values) == 1 else values for name, values in data.lists()}
     return dict(data)

@@ -163,14 +163,14 @@ def _form_field(field: models.Field[Any, Any], **options: Any) -> forms.Field | 
     return field.formfield(**options)
 
 
-class DraftForm(InputForm, forms.ModelForm):  # type: ignore[misc]
+class DraftForm(InputForm, forms.ModelForm):
     """Fields and defaults taken from a model. The action receives an unsaved `draft` of it."""
 
     class Meta:
         formfield_callback = staticmethod(_form_field)
 
     def start_from(self, row: models.Model) -> None:
-        self.initial |= {name: getattr(row, name) for name in self._meta.fields or ()}
+        self.initial.update({name: getattr(row, name) for name in self._meta.fields or ()})
 
     def _post_clean(self) -> None:
         """Model validation is left to the action, whose refusals name the rule."""

@@ -77,7 +77,7 @@ class DateField(forms.DateField):
 
 class TimeField(forms.TimeField):
     widget = forms.TimeInput({"type": "time"}, "%H:%M")
-    input_formats = ("%H:%M", "%H:%M:00")  # type: ignore[assignment]
+    input_formats = ("%H:%M", "%H:%M:00")
 
 
 class ReasonField(forms.CharField):

@@ -57,7 +57,7 @@ class TableUploadForm(InputForm):
             self.content = file.read()
             file.seek(0)
             self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["held"] = base64.b64encode(self.content).decode()  # type: ignore[index]
+            self.data["held"] = base64.b64encode(self.content).decode()
         elif held := self.data.get("held"):
             try:
                 self.content = base64.b64decode(held)[: documents.MAX_TABLE_BYTES + 1]

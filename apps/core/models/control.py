@@ -3,9 +3,9 @@
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import wording
 from apps.core.models.base import AboutSubject, Stateful, append_only, state_field
 
 
@@ -76,7 +76,7 @@ class Approval(Stateful):
         verbose_name_plural = _("approvals")
 
     def __str__(self) -> str:
-        return str(self.wording[get_language()]["title"])
+        return str(self.wording[wording.language()]["title"])
 
     def get_absolute_url(self) -> str:
         return reverse("admin:core_approval_change", args=[self.pk])

@@ -4,8 +4,8 @@ import uuid
 
 from django.conf import settings
 from django.db import models
-from django.utils.translation import get_language
 
+from apps.core import wording
 from apps.core.models.base import AboutSubject
 
 
@@ -23,7 +23,7 @@ class Notice(models.Model):
         indexes = [models.Index(fields=["user", "is_read", "-at"])]
 
     def __str__(self) -> str:
-        return str(self.wording[get_language()])
+        return str(self.wording[wording.language()])
 
 
 class Mail(models.Model):

@@ -31,8 +31,10 @@ def readings(text: str, *, is_percent: bool = False) -> dict[str, Decimal]:
         for mark, pattern in _PATTERNS.items()
         if pattern.fullmatch(text)
     }
-    if is_percent and len(set(found.values())) > 1 and not text.endswith("000"):
-        # No rate or bond price runs into the thousands, so 99,125 has three decimals.
+    is_round = text.endswith("000") and len(text) <= len("1,000")
+    if is_percent and len(set(found.values())) > 1 and not is_round:
+        # No rate or bond price runs into the thousands, so 99,125 has three decimals. Only 1,000
+        # is still asked about: it is more likely a quantity in the wrong place.
         mark = POINT if POINT in text else COMMA
         return {mark: found[mark]}
     return found

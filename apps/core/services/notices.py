@@ -59,7 +59,7 @@ def _letter(recipient: str, subject: str, body: str, at: Any) -> Mail:
 
 
 def mark_read(*, actor: Actor) -> None:
-    Notice.objects.filter(user_id=actor.user_id, is_read=False).update(is_read=True)
+    Notice.objects.filter(user_id=actor.user_id or 0, is_read=False).update(is_read=True)
 
 
 def send_queued_mail() -> None:

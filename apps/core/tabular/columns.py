@@ -29,7 +29,11 @@ class Column:
     required: bool = True
 
     def matches(self, header: Cell) -> bool:
-        return fold(str(header)) in {fold(name) for name in (self.name, *self.aliases)}
+        return fold(str(header)) in {fold(name) for name in (self.name, *self.aliases) if name}
+
+    def resembles(self, title: str, cells: Sequence[Cell]) -> bool:
+        """Whether a column that nothing claimed was probably meant as this one."""
+        return any(self.matches(word) for word in title.split())
 
     def convention(self, cells: Sequence[Cell], asked: Formats, usual: str | None) -> str | None:
         """The format for all of this column's cells. `usual` is the file's decimal mark."""
@@ -100,11 +104,24 @@ class Choice(Column):
 
     options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
+    def resembles(self, title: str, cells: Sequence[Cell]) -> bool:
+        words = [cell for cell in cells if len(str(cell)) > 1]
+        return super().resembles(title, cells) or (bool(words) and all(map(self._option, words)))
+
+    def _option(self, cell: Cell) -> str | None:
+        word = fold(str(super().read(cell, None)))
+        return next(
+            (
+                value
+                for value, others in self.options.items()
+                if word in map(fold, (value, *others))
+            ),
+            None,
+        )
+
     def read(self, cell: Cell, convention: str | None) -> str:
-        word = fold(str(super().read(cell, convention)))
-        for value, spellings in self.options.items():
-            if word in map(fold, (value, *spellings)):
-                return value
+        if option := self._option(cell):
+            return option
         raise Refusal(
             "unknown_option",
             "“%(text)s” is not one of: %(options)s.",

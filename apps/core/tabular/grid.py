@@ -5,7 +5,8 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -13,7 +14,7 @@ from html.parser import HTMLParser
 
 import charset_normalizer
 
-from apps.core.rules.refusals import Refusal
+from apps.core.rules.refusals import Problem, Refusal
 
 MAX_BYTES = 50 * 2**20
 MAX_ROWS = 500_000
@@ -28,7 +29,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_END = "\x03"
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a\x03"))
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,11 @@ class Grid:
 
     rows: Iterable[tuple[int, list[Cell]]]
     separator: str | None = None
+    problems: Sequence[Problem] = ()  # complete once the rows have been read
 
 
 def candidate_grids(content: bytes) -> Iterator[Grid]:
-    """Each way to see the file as a table: a sheet at a time, or a separator at a time."""
+    """Each way to see the file as a table: a visible sheet at a time, or a separator at a time."""
     if len(content) > MAX_BYTES:
         raise _too_large()
     if content.startswith(b"PK\x03\x04"):
@@ -55,7 +58,8 @@ def candidate_grids(content: bytes) -> Iterator[Grid]:
             yield Grid(_numbered(parser.rows))
         else:
             for separator in ",;\t|":
-                yield Grid(_delimited(text, separator), separator)
+                problems: list[Problem] = []
+                yield Grid(_delimited(text, separator, problems), separator, problems)
 
 
 def _decode(content: bytes) -> str:
@@ -74,15 +78,25 @@ def _decode(content: bytes) -> str:
     raise _unreadable()
 
 
-def _delimited(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    try:
-        for count, cells in enumerate(reader):
-            if count > MAX_ROWS:
+def _delimited(
+    text: str, separator: str, problems: list[Problem]
+) -> Iterator[tuple[int, list[Cell]]]:
+    """A quote that is never closed would swallow the rest of the file, and with it `_END`."""
+    source = io.StringIO(f"{text}\n{_END}", newline=None)
+    reader, start = csv.reader(source, delimiter=separator, skipinitialspace=True), 1
+    with suppress(csv.Error):
+        for cells in reader:
+            if cells == [_END]:
+                return
+            if cells and cells[-1].endswith(_END):
+                break
+            if start > MAX_ROWS:
                 raise _too_large()
-            yield reader.line_num, [_cell(cell) for cell in cells]
-    except csv.Error as error:
-        raise _unreadable() from error
+            yield start, [_cell(cell) for cell in cells]
+            start = reader.line_num + 1
+    problems.append(
+        Problem("unclosed_quote", "A quotation mark is opened and never closed.").at(start)
+    )
 
 
 def _xlsx_sheets(content: bytes) -> list[Grid]:
@@ -96,6 +110,8 @@ def _xlsx_sheets(content: bytes) -> list[Grid]:
             raise _too_large()
         grids = []
         for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True):
+            if sheet.sheet_state != "visible":
+                continue
             sheet.reset_dimensions()
             rows = ([_shown(cell.value, cell.number_format) for cell in row] for row in sheet.rows)
             grids.append(Grid(_numbered(rows)))
@@ -115,13 +131,23 @@ def _shown(value: object, number_format: str | None) -> object:
 
 
 def _xls_sheets(content: bytes) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
+    import xlrd
+
+    def shown(cell: xlrd.sheet.Cell) -> object:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype in (xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR):
+            return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else "#ERROR"
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return _shown(cell.value, style.format_str if style else None)
 
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
-        return [Grid(_numbered(sheet.to_python(skip_empty_area=False))) for sheet in sheets]
-    except CalamineError as error:
+        book = xlrd.open_workbook(
+            file_contents=content, formatting_info=True, logfile=io.StringIO()
+        )
+        sheets = [sheet for sheet in book.sheets() if not sheet.visibility]
+        return [Grid(_numbered(map(shown, row) for row in sheet.get_rows())) for sheet in sheets]
+    except Exception as error:
         raise _unreadable() from error
 
 

@@ -55,7 +55,9 @@ class ActionView(View):
             messages.warning(request, " ".join(map(wording.located, refusal.problems)))
             return redirect(self.back_url())
         form = self.action.form(actor=self.actor, row=self.row)
-        form.initial |= {name: request.GET[name] for name in form.linkable if name in request.GET}
+        form.initial.update(
+            {name: request.GET[name] for name in form.linkable if name in request.GET}
+        )
         return self.page(form)
 
     def post(self, request: HttpRequest) -> HttpResponse:

@@ -7,17 +7,27 @@ from operator import or_
 from typing import Any
 
 import django_filters
-import django_tables2
 from django import forms
 from django.db.models import Q, QuerySet
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
+from django_tables2 import Column, Table
 
 from apps.core import clock, wording
 from apps.core.forms.fields import DateField
 
-Table = django_tables2.Table
-Column = django_tables2.Column
+__all__ = [
+    "Column",
+    "Figure",
+    "Related",
+    "Search",
+    "State",
+    "Table",
+    "When",
+    "choice",
+    "since",
+    "until",
+]
 
 
 class Figure(Column):

@@ -108,7 +108,7 @@ class Action(Generic[P, R]):
     def _execute(self, actor: Actor, args: Sequence[Any], kwargs: Mapping[str, Any]) -> R:
         self.authorise(actor)
         with clock.as_of(clock.now()):
-            return self.perform(*args, **kwargs)  # type: ignore[arg-type]
+            return self.perform(*args, **kwargs)
 
 
 def action(label: StrOrPromise, **options: Any) -> Callable[[Callable[P, R]], Action[P, R]]:

@@ -38,7 +38,7 @@ def price_from_yield(bond: Bond, settlement: date, yield_pct: Decimal) -> Fracti
     if not LOWEST_YIELD_PCT <= yield_pct <= HIGHEST_YIELD_PCT:
         raise _out_of_range()
     if bond.frequency == 0:
-        growth = 1 + percent(yield_pct) * years_between(settlement, bond.maturity, bond.basis)
+        growth = 1 + percent(yield_pct) * _discount_years(bond, settlement)
         price = Fraction(bond.redemption_pct) / growth if growth > 0 else Fraction(0)
     else:
         with localcontext(prec=_PRECISION):
@@ -48,15 +48,18 @@ def price_from_yield(bond: Bond, settlement: date, yield_pct: Decimal) -> Fracti
     return price
 
 
-def yield_from_price(bond: Bond, settlement: date, price_pct: Decimal) -> Fraction:
-    """The inverse of the price formula: nominal annual, compounded at the coupon frequency."""
+def yield_from_price(bond: Bond, settlement: date, price_pct: Decimal) -> Fraction | None:
+    """The inverse of the price formula: nominal annual, compounded at the coupon frequency.
+
+    There is none when the bond's basis counts no days to maturity, as from a 30th to a 31st.
+    """
     _require_alive(bond, settlement)
     if price_pct <= 0:
         raise Refusal("not_positive", "It must be more than zero.")
+    if not days_between(settlement, bond.maturity, bond.basis):
+        return None
     if bond.frequency == 0:
-        years = years_between(settlement, bond.maturity, bond.basis)
-        if years <= 0:
-            raise _out_of_range()
+        years = _discount_years(bond, settlement)
         found = 100 * (Fraction(bond.redemption_pct) / Fraction(price_pct) - 1) / years
         if not LOWEST_YIELD_PCT <= found <= HIGHEST_YIELD_PCT:
             raise _out_of_range()
@@ -64,6 +67,11 @@ def yield_from_price(bond: Bond, settlement: date, price_pct: Decimal) -> Fracti
     with localcontext(prec=_PRECISION):
         formula = _price_formula(bond, settlement)
         return Fraction(_root(lambda guess: formula(guess) - price_pct, near=bond.coupon_pct))
+
+
+def _discount_years(bond: Bond, settlement: date) -> Fraction:
+    """Formula 2 counts days on the bond's basis, and divides by 360 whatever that basis is."""
+    return Fraction(days_between(settlement, bond.maturity, bond.basis), 360)
 
 
 def _price_formula(bond: Bond, settlement: date) -> Callable[[Decimal], Decimal]:

@@ -67,8 +67,10 @@ def period_around(bond: Bond, day: date) -> Period:
 
 def share_of_coupon(bond: Bond, period: Period) -> Fraction:
     """One, except in a short first period."""
-    unearned = days_between(period.start, period.accrues_from, bond.basis)
-    return max(Fraction(0), 1 - Fraction(unearned, period.length_days))
+    if period.accrues_from == period.start:
+        return Fraction(1)
+    earned = days_between(period.accrues_from, period.end, bond.basis)
+    return min(Fraction(1), Fraction(earned, period.length_days))
 
 
 def payments(bond: Bond, after: date) -> list[Payment]:

@@ -43,6 +43,7 @@ def value(bond: Bond | None, settlement: date, quote: Quote, quoted: Decimal) ->
         if quoted <= 0:
             raise Refusal("not_positive", "It must be more than zero.")
         return Valuation(Fraction(quoted), None, Fraction(0), Fraction(quoted))
+    yield_pct: Fraction | None
     if quote is Quote.YIELD:
         price, yield_pct = bonds.price_from_yield(bond, settlement, quoted), Fraction(quoted)
     else:

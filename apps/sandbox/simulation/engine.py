@@ -46,7 +46,10 @@ def person(email: str) -> Actor:
 
 def first_user(firm_id: int | None, role: str) -> Actor:
     return (
-        User.objects.active().filter(firm_id=firm_id, roles__contains=[role]).earliest("pk").actor
+        User.objects.active()
+        .filter(firm_id=firm_id or 0, roles__contains=[role])
+        .earliest("pk")
+        .actor
     )
 
 

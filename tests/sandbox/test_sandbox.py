@@ -1,0 +1,68 @@
+import io
+import json
+from datetime import timedelta
+
+import pytest
+from django.core.management import CommandError, call_command
+from django.db import IntegrityError, transaction
+
+from apps.core import clock
+from apps.core.actors import CLOCK
+from apps.core.models import Exchange
+from apps.core.workflow import WORKFLOWS
+from apps.sandbox import services, views
+from tests.market import TUESDAY, refused
+
+
+def simulate(*options):
+    call_command("simulate", "--json", *options, stdout=(out := io.StringIO()))
+    return json.loads(out.getvalue())
+
+
+def test_twelve_days_end_a_case_of_every_workflow_and_verify(blank):
+    counts = simulate("--days", "12", "--seed", "7")
+    assert counts["contracts"]["LICI"]["settled"] > 50
+    for label, flow in WORKFLOWS.items():
+        moving = {
+            source for step in flow.transitions.values() if step.target for source in step.sources
+        }
+        endings = {step.target for step in flow.transitions.values() if step.target} - moving
+        assert endings <= counts["workflows"][label].keys(), label
+        assert counts["workflows"][label]
+    blank.verify()
+
+
+def test_a_real_exchange_cannot_be_simulated_or_have_its_clock_moved(real_exchange):
+    with pytest.raises(CommandError, match="real exchange"):
+        simulate("--days", "1")
+    assert refused(
+        services.advance_clock, actor=CLOCK, to=clock.now() + timedelta(hours=1)
+    ).codes == ["not_allowed"]
+    with pytest.raises(IntegrityError), transaction.atomic():
+        Exchange.objects.update(clock_offset=timedelta(hours=1))
+
+
+def test_a_real_exchange_shows_no_sandbox_page_or_login(real_exchange):
+    browser = real_exchange.browser()
+    assert browser.post("/sandbox/", {"email": "admin@bolsa.example"}).status_code == 404
+    assert ".example" not in browser.get("/account/sign-in/").text
+
+
+def test_staff_go_to_the_next_event_and_never_back(market, monkeypatch):
+    monkeypatch.setattr(views, "_WAIT_SECONDS", 0)
+    auction, browser = market.announce(), market.browser("operations")
+    browser.post("/sandbox/clock/next/")
+    assert auction.opens_at <= clock.now() < auction.opens_at + timedelta(minutes=10)
+    assert (
+        "only moves forward"
+        in browser.post("/sandbox/clock/", {"day": TUESDAY, "hour": "08:00"}).text
+    )
+
+
+def test_the_role_switch_offers_only_the_cast_and_who_one_has_been(market):
+    assert market.browser().post("/sandbox/", {"email": "trader@gama.example"}).status_code == 404
+    browser = market.browser("gama")
+    for email in ("trader@alfa.example", "trader@gama.example"):
+        assert (
+            browser.post("/sandbox/", {"email": email}, follow=True).context["user"].email == email
+        )
