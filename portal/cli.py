@@ -1,6 +1,7 @@
 """The `rueda` entry point."""
 
 import os
+import signal
 import sys
 from contextlib import nullcontext
 
@@ -21,9 +22,13 @@ def main() -> None:
     from portal.embedded import postgres
     from portal.home import home
 
+    # By default SIGTERM would end this process without stopping the database that it started.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     offline = command in _OFFLINE or "--help" in sys.argv or os.environ.get("DATABASE_URL")
     try:
         with nullcontext() if offline else postgres.running(home()):
             execute_from_command_line(sys.argv)
     except postgres.CannotStart as error:
         sys.exit(str(error))
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)

@@ -7,13 +7,14 @@ every day, and UDES are worth 1000 plus the day of the month.
 import io
 import threading
 import uuid
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 import pytest
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 
 from apps.auctions.models import Auction
@@ -119,6 +120,30 @@ def together(*calls):
     for thread in threads:
         thread.join()
     return results
+
+
+@contextmanager
+def held_open(call):
+    """Another connection has made the call, and commits it only when this block ends."""
+    done, release, results = threading.Event(), threading.Event(), []
+
+    def run():
+        try:
+            with transaction.atomic():
+                results.append(call())
+                done.set()
+                release.wait(120)
+        finally:
+            done.set()
+            connection.close()
+
+    (thread := threading.Thread(target=run)).start()
+    done.wait(120)
+    try:
+        yield results[0]
+    finally:
+        release.set()
+        thread.join()
 
 
 class Api:

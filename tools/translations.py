@@ -21,7 +21,7 @@ CATALOGUE = ROOT / "portal/locale/es/LC_MESSAGES/django.po"
 # Each function or class that takes a message, and which argument that is.
 KEYWORDS: dict[str, tuple[int] | None] = {
     **dict.fromkeys(("_", "gettext", "gettext_lazy", "Text")),
-    **dict.fromkeys(("Problem", "Refusal", "NotAllowed", "Conflict", "Unknown"), (2,)),
+    **dict.fromkeys(("Problem", "Refusal", "NotAllowed", "Conflict", "Unknown", "Busy"), (2,)),
 }
 # What the admin's theme shows on Rueda's pages. It ships no Spanish of its own.
 THEME = (

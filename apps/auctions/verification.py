@@ -41,7 +41,8 @@ def allotments_match_contracts() -> Iterator[str]:
     for code, placed, allotted in rows(
         """
         SELECT e.code, e.placed, coalesce(sum(a.quantity), 0) FROM emissions_emission e
-        LEFT JOIN auctions_auction u ON u.emission_id = e.id LEFT JOIN auctions_bid b ON b.auction_id = u.id
+        LEFT JOIN auctions_auction u ON u.emission_id = e.id AND u.state = 'closed'
+        LEFT JOIN auctions_bid b ON b.auction_id = u.id
         LEFT JOIN auctions_allotment a ON a.bid_id = b.id
         GROUP BY e.id HAVING e.placed <> coalesce(sum(a.quantity), 0)
         """

@@ -19,9 +19,11 @@ def contracts(viewer: Actor) -> QuerySet[Contract]:
         | Q(seller_agent__isnull=False, seller_agent_id=own)
     )
     named = Q(named_from__lte=clock.now())
+    # Until its auction closes a contract is as good as a bid, which staff may not see.
+    known = named | Q(named_from=None) if viewer.is_staff else Q()
     is_issuer = Q(seller_id=F("emission__issuer__firm_id"), seller_member__kind="issuer")
     return (
-        Contract.objects.filter(buys | sells)
+        Contract.objects.filter(buys | sells, known)
         .annotate(
             sees_buyer=ExpressionWrapper(buys, BooleanField()),
             sees_seller=ExpressionWrapper(sells, BooleanField()),

@@ -10,6 +10,7 @@ from apps.core.rules.money import cents, percent, rounded
 from apps.core.rules.refusals import Conflict
 from apps.emissions.models import Emission
 from apps.issuers.selectors import managed_by
+from apps.participants.models import Firm
 from apps.pricing.rules.schedule import payments
 
 
@@ -66,3 +67,5 @@ def require_admitted(emission: Emission) -> None:
             emission=emission,
             state=emission.state_label,
         )
+    if emission.issuer.firm.state != Firm.State.ACTIVE:
+        raise Conflict("issuer_suspended", "The issuer is suspended, and can place nothing.")

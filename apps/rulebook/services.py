@@ -10,7 +10,7 @@ from apps.core.actors import OPERATIONS, Actor
 from apps.core.models import Exchange
 from apps.core.rules.refusals import Conflict, Refusal
 from apps.core.services import audit, locks
-from apps.core.workflow import action
+from apps.core.workflow import WORKFLOWS, action
 from apps.rulebook import forms, selectors, shipped
 from apps.rulebook.models import Holiday, Parameter
 from apps.rulebook.rules import parameters
@@ -80,6 +80,8 @@ def amend_parameter(
     audit.record(
         row, actor=actor, action=amend_parameter.key, reason=f"{key} = {row.value}: {reason}"
     )
+    for flow in WORKFLOWS.values():
+        flow.reschedule()
     return row
 
 

@@ -19,7 +19,9 @@ from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
-from portal.embedded.sockets import CannotStart, claim_folder
+import psutil
+
+from portal.embedded.sockets import CannotStart, claim_folder, is_listening
 from portal.home import is_root, socket_folder
 
 __all__ = ["CannotStart", "database", "ensure_started", "running"]
@@ -60,8 +62,9 @@ def running(home: Path) -> Iterator[None]:
 
 def ensure_started(home: Path) -> None:
     """Bring the server back if it has died."""
-    with _turn(home):
-        _start(home)
+    if not is_listening(_socket(home)):
+        with _turn(home):
+            _start(home)
 
 
 @contextmanager
@@ -81,9 +84,24 @@ def _start(home: Path) -> None:
         _let_through(_binaries())
     if not (data / "PG_VERSION").exists():
         _require(_run(home, "initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8", *_locale()))
-    if _run(home, "pg_ctl", "status").returncode:
+    if not is_listening(_socket(home)):
+        _forget_dead_server(home)
         options = shlex.join(["-h", "", "-p", _PORT, "-k", str(sockets), "-c", "jit=off"])
         _require(_run(home, "pg_ctl", "start", "--wait", "-l", str(data / "log"), "-o", options))
+
+
+def _socket(home: Path) -> Path:
+    return socket_folder(home, "postgres") / f".s.PGSQL.{_PORT}"
+
+
+def _forget_dead_server(home: Path) -> None:
+    """After a power cut another program may have the old server's process id, and PostgreSQL would
+    take it for itself."""
+    record = home / "postgres" / "postmaster.pid"
+    with suppress(OSError, ValueError, psutil.Error):
+        if psutil.Process(int(record.read_text().partition("\n")[0])).name() != "postgres":
+            record.unlink()
+            Path(f"{_socket(home)}.lock").unlink()
 
 
 def _locale() -> list[str]:

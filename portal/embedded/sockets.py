@@ -1,6 +1,7 @@
 """The embedded servers trust whoever reaches their socket, so its folder is their only lock."""
 
 import os
+import socket
 import stat
 from pathlib import Path
 
@@ -18,3 +19,8 @@ def claim_folder(path: Path, owner: int | None = None) -> None:
     path.chmod(0o700)
     if owner is not None:
         os.chown(path, owner, -1)
+
+
+def is_listening(path: Path) -> bool:
+    with socket.socket(socket.AF_UNIX) as probe:
+        return probe.connect_ex(str(path)) == 0

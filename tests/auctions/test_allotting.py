@@ -1,6 +1,7 @@
 from decimal import Decimal as D
 
 import pytest
+from django.db import connection
 
 from apps.auctions.models import Bid
 from apps.auctions.services import allotting, bidding, stages
@@ -8,6 +9,7 @@ from apps.contracts.models import Contract
 from apps.core.models import Approval, Notice
 from apps.emissions.models import Emission
 from apps.marketdata.models import Rate
+from apps.participants.services import firms
 from apps.sandbox.simulation.engine import ask
 from tests.market import (
     BILL,
@@ -19,6 +21,7 @@ from tests.market import (
     TUESDAY,
     WEDNESDAY,
     fresh,
+    held_open,
     refused,
     together,
 )
@@ -43,6 +46,9 @@ def test_the_method_decides_the_price_and_the_cut_is_prorated(market, method, be
         ("BETA", "BETA", 4_000_000, 99),
         ("PENSION", "BANCO", 2_000_000, 99),
     ]
+    market.verify()
+    assert Emission.objects.get(code=BOND).placed == 0  # it is public, so it waits for the close
+    market.go(TUESDAY, "12:10")
     assert Emission.objects.get(code=BOND).placed == 10_000_000
     market.verify()
 
@@ -223,3 +229,30 @@ def test_concurrent_bids_cannot_pass_the_cap_together(committed):
     )
     together(*[lambda: bidding.place_bid(auction, actor=actor, price=D(99), quantity=D(1000))] * 6)
     assert Bid.objects.count() == 3
+
+
+def test_a_rivals_slow_request_holds_up_no_bid_and_is_itself_not_lost(committed):
+    auction = committed.open_auction()
+    with held_open(lambda: committed.bid("beta", auction, 99, 1000)):
+        assert committed.bid("alfa", auction, 99, 1000).state == "live"
+        committed.go(TUESDAY, "11:00", tick=False)
+        with connection.cursor() as cursor:
+            cursor.execute("SET lock_timeout = '100ms'")
+        assert refused(
+            committed.do, allotting.allot_auction, "issuer", auction, amount=2000
+        ).codes == ["busy"]
+    committed.allot(auction)
+    assert contracts("buyer__code") == [("BETA",), ("ALFA",)]
+
+
+def test_what_is_allotted_and_not_yet_closed_cannot_be_offered_again(market):
+    market.allotted(("alfa", 99, 10**12), amount=10**12)
+    assert refused(market.file_auction, amount=1000).codes == ["above_unplaced"]
+
+
+def test_a_suspended_issuer_places_nothing(market):
+    auction = market.open_auction(SHARE)
+    market.bid("alfa", auction, 250, 10)
+    market.do(firms.suspend_firm, "operations", auction.firm, reason="Why")
+    assert refused(market.file_auction, SHARE, who="beta").codes == ["issuer_suspended"]
+    assert refused(market.allot, auction).codes == ["issuer_suspended"]

@@ -185,7 +185,9 @@ def test_an_upload_is_previewed_then_applied_once(market):
     )  # not what was shown
     assert [browser.post(path, sent).status_code for _ in range(2)] == [302, 302]
     assert list(
-        Bid.objects.order_by("turn").values_list("price", "quantity", "lot", "account__code")
+        Bid.objects.order_by("entered_at", "turn").values_list(
+            "price", "quantity", "lot", "account__code"
+        )
     ) == [
         (Decimal("99.125"), 2000, "total", "ALFA-1"),
         (98, 1000, "partial", "ALFA-0"),

@@ -74,7 +74,7 @@ def test_during_allotment_only_the_issuer_sees_the_demand_and_no_names(market, a
 def test_contracts_name_no_buyer_to_the_issuer_before_the_close(market, auction):
     market.allot(auction)
     assert learns(market, "issuer", auction) == {"price", "size"}
-    assert learns(market, "beta", auction) == set()
+    assert learns(market, "beta", auction) == learns(market, "operations", auction) == set()
     assert "Nothing matches" in market.browser("issuer").get("/contracts/", {"search": ALFA}).text
 
 

@@ -125,6 +125,7 @@ def test_blocked_cash_cannot_be_paid_out(market):
 
 def test_a_seller_short_of_securities_is_extracted_too(market):
     market.allotted(("alfa", 5, LOT), code=BILL)
+    market.go(WEDNESDAY, "08:00")
     account = Contract.objects.get().seller_account_id
     taken = {"account": account, "emission": BILL, "quantity": 1000, "reference": "T-2"}
     market.do(movements.record_securities, "operations", direction="paid_out", **taken)

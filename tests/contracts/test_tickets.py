@@ -31,6 +31,7 @@ def test_a_name_stays_text_in_pages_tickets_and_exports(market):
     name = "=<b>x</b> & <img src=y>"
     Firm.objects.filter(code="ALFA").update(name=name)
     market.allotted(("alfa", 99, 1000))
+    market.go(TUESDAY, "12:10")
     assert name in ticket(market, "alfa")
     browser = market.browser("administrator")
     for page in (

@@ -1,12 +1,10 @@
 import io
-import threading
 
 import pytest
 from django.core.management import call_command
-from django.db import connection, transaction
 
 from apps.auctions.models import Bid
-from tests.market import BOND, errors, together
+from tests.market import BOND, errors, held_open, together
 
 BID = {"price": "99.5", "quantity": "1000"}
 
@@ -131,21 +129,9 @@ def test_lists_page_by_cursor(market):
 def test_the_feed_misses_nothing_that_commits_out_of_order(committed):
     slow, quick, api = committed.announce(), committed.open_auction(), committed.api("alfa")
     after = api.get("events/", limit=1000).json()["after"]
-    written, release, bids = threading.Event(), threading.Event(), []
-
-    def commit_late():
-        with transaction.atomic():
-            bids.append(committed.bid("alfa", slow, 99, 1000))
-            written.set()
-            release.wait(60)
-        connection.close()
-
-    (thread := threading.Thread(target=commit_late)).start()
-    written.wait(60)
-    bids.append(committed.bid("alfa", quick, 99, 1000))
-    first = api.get("events/", after=after).json()
-    release.set()
-    thread.join()
+    with held_open(lambda: committed.bid("alfa", slow, 99, 1000)) as late:
+        bids = [late, committed.bid("alfa", quick, 99, 1000)]
+        first = api.get("events/", after=after).json()
     events = first["results"] + api.get("events/", after=first["after"]).json()["results"]
     assert [(e["number"], e["subject_id"]) for e in events] == [
         (after + 1, str(bids[1].pk)),

@@ -35,7 +35,7 @@ def test_money_moves_only_when_a_second_person_approves(market):
 
 @pytest.mark.parametrize(
     ("who", "code"),
-    [("operations", "not_allowed"), ("listing", "not_allowed"), ("delta", "not_found")],
+    [("operations", "not_allowed"), ("listing", "not_found"), ("delta", "not_found")],
 )
 def test_the_second_person_is_another_with_the_same_role(market, who, code):
     assert refused(market.do, approvals.approve_request, who, request_cash(market)).codes == [code]

@@ -32,9 +32,6 @@ def test_five_wrong_passwords_lock_an_address_until_it_is_unlocked(market):
     browser = market.browser()
     for attempt in range(5):
         sign_in(browser, TRADER.upper() if attempt % 2 else TRADER, "wrong")
-    from axes.models import AccessAttempt
-
-    print(list(AccessAttempt.objects.values()))
     assert "Sign-in is locked" in sign_in(browser, TRADER).text
     assert "Berta Alfa" in sign_in(market.browser(), "backoffice@alfa.example").text
     market.do(users.unlock_user, "alfa_administrator", market.user(TRADER))
@@ -104,7 +101,9 @@ def test_a_member_who_turns_on_a_second_factor_is_held_to_it(market):
     market.do(
         users.reset_second_factor, "alfa_administrator", market.user(TRADER), reason="Lost phone"
     )
-    assert again.get("/bids/").status_code == 200
+    assert again.get("/bids/").url.startswith("/account/sign-in/")
+    choose_password(again, TRADER, "a new passphrase")
+    assert "Tomás Alfa" in sign_in(again, TRADER, "a new passphrase").text
 
 
 def test_a_token_is_shown_once_stored_hashed_and_revocable(market):

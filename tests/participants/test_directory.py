@@ -1,5 +1,7 @@
+from apps.core.services import approvals
 from apps.participants.models import CustodyAccount, Firm
 from apps.participants.services import firms, users
+from apps.sandbox.simulation.engine import ask
 from tests.market import fresh, refused
 
 
@@ -21,7 +23,7 @@ def test_a_new_firm_has_a_default_account_where_it_settles(market):
 
 def test_a_broker_cannot_bid_into_the_account_of_an_institution_that_it_backs(market):
     market.do(
-        firms.change_firm, "operations", Firm.objects.get(code="PENSION"), clearing_member="ALFA"
+        firms.edit_firm, "operations", Firm.objects.get(code="PENSION"), clearing_member="ALFA"
     )
     auction = market.open_auction()
     assert market.bid("pension", auction, 99, 1000).account.custodian.code == "ALFA"
@@ -57,3 +59,24 @@ def test_an_administrator_cannot_leave_the_firm_without_one(market):
     assert refused(market.do, users.remove_user, "alfa_administrator", own, reason="x").codes == [
         "own_account"
     ]
+
+
+def test_a_code_holds_only_letters_digits_and_hyphens(market):
+    assert refused(
+        market.do, firms.create_firm, "operations", code="A,ß", name="x", kind="broker"
+    ).codes == ["bad_code"]
+
+
+def test_an_exchange_administrator_lets_people_in_alone_only_while_there_is_no_other(market):
+    def invite(email, **more):
+        return ask(
+            users.invite_user, market.actor("administrator"), name="Nora", email=email, **more
+        )
+
+    assert invite("one@alfa.example", firm="ALFA", roles=["read_only"]).state == "active"
+    assert "has given Nora access" in market.browser("alfa_administrator").get("/inbox/").text
+    invite("second@bolsa.example", roles=["staff_administrator"])
+    request = invite("two@alfa.example", firm="ALFA", roles=["trader"])
+    assert request.state == "pending"
+    market.do(approvals.approve_request, "second@bolsa.example", request)
+    assert market.user("two@alfa.example").roles == ["trader"]

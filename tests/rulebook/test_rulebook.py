@@ -4,7 +4,7 @@ import pytest
 
 from apps.contracts.models import Contract
 from apps.rulebook import selectors, services
-from tests.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, refused
+from tests.market import BOND, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, refused
 
 
 def amend(market, key, value, effective_from=TUESDAY):
@@ -67,3 +67,10 @@ def test_a_day_with_an_auction_cannot_become_a_holiday(market):
     assert refused(
         market.do, services.add_holiday, "operations", day=WEDNESDAY, name="x"
     ).codes == ["day_is_booked"]
+
+
+def test_an_amended_hour_moves_the_deadline_that_it_times(market):
+    market.allotted(("alfa", 99, 1000))
+    amend(market, "settlement.early_block", "8:15", WEDNESDAY)
+    market.go(WEDNESDAY, "08:15")
+    assert market.balance("TESORO", BOND, "blocked") == 1000

@@ -73,6 +73,8 @@ class AuctionForm(DraftForm):
     def prepare(self) -> None:
         emissions = auctions.auctionable(self.actor)
         self.offer("emission", emissions, choose_if_alone=True)
+        if not emissions.exists():  # anyone can apply as an issuer, and the list is not for anyone
+            self.offer("participants", Firm.objects.none())
         currencies = [(code, code) for code in rulebook.rulebook().currencies]
         self.fields["currency"].choices = [("", _("That of the emission")), *currencies]  # type: ignore[attr-defined]
         self.show_only("commission_pct", when="commission", among=["flat", "annualised"])

@@ -40,7 +40,7 @@ class Bid(Stateful):
     id = models.UUIDField(primary_key=True, default=bid_id)
     state = state_field(State)
     auction = models.ForeignKey(
-        Auction, models.PROTECT, related_name="bids", db_index=False, verbose_name=_("auction")
+        Auction, models.PROTECT, related_name="bids", verbose_name=_("auction")
     )
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", verbose_name=_("firm"))
     account = models.ForeignKey(
@@ -58,13 +58,12 @@ class Bid(Stateful):
     yield_pct = PriceField(_("yield"), null=True)
     amount = AmountField(_("cash amount"), null=True)
     entered_at = models.DateTimeField(_("entered at"))
-    turn = models.PositiveBigIntegerField()  # its place in time among all firms' bids: never shown
+    turn = models.PositiveIntegerField()  # its place among the bids of one file
 
     class Meta:
         verbose_name = _("bid")
         verbose_name_plural = _("bids")
         constraints = [
-            models.UniqueConstraint(name="one_bid_a_turn", fields=["auction", "turn"]),
             models.CheckConstraint(name="a_bid_is_for_something", condition=Q(quantity__gt=0)),
         ]
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from django.db.models import Q, QuerySet, Sum
 
-from apps.auctions.models import Auction
+from apps.auctions.models import Allotment, Auction
 from apps.auctions.rules import timetable
 from apps.core import clock
 from apps.core.actors import Actor
@@ -34,14 +34,18 @@ def auctionable(viewer: Actor) -> QuerySet[Emission]:
 
 
 def unplaced(emission: Emission, *, apart_from: Auction | None = None) -> Decimal:
-    """What is authorised, less what is placed or offered in other auctions to come."""
+    """What is authorised, less what is placed, allotted, or offered in other auctions to come."""
     coming = Auction.objects.filter(
         emission=emission, state__in=(Auction.State.FILED, *Auction.RUNNING)
     )
     offered = coming.exclude(pk=apart_from.pk if apart_from else 0).aggregate(total=Sum("amount"))[
         "total"
     ]
-    return Decimal(emission.authorised - emission.placed - (offered or ZERO))
+    won = Allotment.objects.filter(
+        bid__auction__emission=emission, bid__auction__state=Auction.State.ALLOTTED
+    )
+    unclosed = won.aggregate(total=Sum("quantity"))["total"]
+    return Decimal(emission.authorised - emission.placed - (offered or ZERO) - (unclosed or ZERO))
 
 
 def venue() -> str:

@@ -22,6 +22,7 @@ from apps.auctions.models import Auction, Bid
 from apps.auctions.rules.bidding import exclusion
 from apps.core.actors import Actor, Role
 from apps.core.rules.money import ZERO
+from apps.participants.models import Firm
 
 State = Auction.State
 
@@ -51,8 +52,12 @@ def bids(viewer: Actor) -> QuerySet[Bid]:
 
 
 def standing(auction: Auction) -> QuerySet[Bid]:
-    """Unscoped: for services, and for the selectors below once they have checked the viewer."""
-    return Bid.objects.filter(auction=auction).exclude(state=Bid.State.WITHDRAWN).order_by("turn")
+    """In time order. Unscoped: for services, and for the selectors below once they have checked the viewer."""
+    return (
+        Bid.objects.filter(auction=auction)
+        .exclude(state=Bid.State.WITHDRAWN)
+        .order_by("entered_at", "turn", "id")
+    )
 
 
 def is_owner(viewer: Actor, auction: Auction) -> bool:
@@ -90,9 +95,10 @@ def levels(viewer: Actor, auction: Auction) -> list[Level] | None:
 
 def opened_bids(viewer: Actor, auction: Auction) -> QuerySet[Any] | None:
     """Bid by bid after the close, for participants; `bidder` is empty unless they may know it."""
-    if auction.state not in Auction.UNSEALED or viewer.user_id is None:
-        return None
     is_named = viewer.is_staff or is_owner(viewer, auction)
+    is_participant = viewer.firm_id is not None and viewer.firm_kind != Firm.Kind.ISSUER
+    if auction.state not in Auction.UNSEALED or not (is_named or is_participant):
+        return None
     rows = standing(auction).order_by(_best_first(auction), "-quantity", "lot")
     return rows.values(
         "price",

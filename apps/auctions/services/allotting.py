@@ -20,7 +20,6 @@ from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import notices
 from apps.emissions import services as emissions
 from apps.emissions.selectors import require_admitted
-from apps.ledger.services.movements import issue_securities
 from apps.participants.models import CustodyAccount
 from apps.participants.selectors import trading_accounts
 
@@ -65,8 +64,6 @@ def allot_auction(
     ]
     source = trading_accounts(auction.firm)[0]
     batches.schedule(auction.settlement_date)
-    issue_securities(source, emission, outcome.allotted, f"{auction.venue}-{auction.pk}")
-    emissions.record_placement(emission, outcome.allotted)
     contracts = create_contracts(_deals(auction, winners, pricer, source), actor=actor)
     Allotment.objects.bulk_create(
         (

@@ -1,10 +1,9 @@
-"""Placing, amending and withdrawing bids. Each holds the auction's lock, and reads the clock itself."""
+"""Placing, amending and withdrawing bids. Firms share the auction's lock, so none waits for a rival."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from decimal import Decimal
 
-from django.db.models import Count, Max, Sum
+from django.db.models import Count, Sum
 from django.utils.translation import gettext_lazy as _
 
 from apps.auctions.forms.bids import BidAmendmentForm, BidForm, BidsUploadForm
@@ -17,6 +16,7 @@ from apps.core import clock
 from apps.core.actors import Actor, Party, Role
 from apps.core.rules.money import ZERO, plain
 from apps.core.rules.refusals import Conflict, NotAllowed, Problem, Refusal, refuse_any
+from apps.core.services import locks
 from apps.core.tabular.columns import Formats
 from apps.core.tabular.reader import UNSTATED, read_table
 from apps.emissions.selectors import require_admitted
@@ -32,16 +32,14 @@ _TAKING_BIDS = [Auction.State.SUBSCRIPTION]
 _Draft = tuple[int | None, Bid]
 
 
-def _in_subscription(auction: Auction) -> datetime:
-    now = clock.now()
-    if not auction.opens_at <= now < auction.bids_end_at:
+def _in_subscription(auction: Auction) -> None:
+    if not auction.opens_at <= clock.now() < auction.bids_end_at:
         raise Conflict(
             "outside_subscription",
             "Bids are taken from %(opens)s until %(ends)s (LICI section 8).",
             opens=auction.opens_at,
             ends=auction.bids_until,
         )
-    return now
 
 
 def _may_bid(actor: Actor, auction: Auction) -> None:
@@ -150,7 +148,7 @@ def amend_bid(
     bid.account = account or bid.account
     refuse_any(_problems(bid.auction, actor, [(None, bid)]))
     if not bidding.keeps_its_turn(before, bid.offer):
-        bid.entered_at, bid.turn = _in_subscription(bid.auction), _next_turn(bid.auction)
+        bid.entered_at, bid.turn = clock.now(), 0
     return f"{was} → {_summary(bid)}"
 
 
@@ -169,14 +167,13 @@ def withdraw_bid(bid: Bid, *, actor: Actor) -> None:
 def _enter(
     auction: Auction, actor: Actor, drafts: Sequence[_Draft], problems: Sequence[Problem] = ()
 ) -> list[Bid]:
-    now = _in_subscription(auction)  # it arrived in time, however long its rows take to price
     refuse_any(
         sorted(
             [*problems, *_problems(auction, actor, drafts)], key=lambda problem: problem.row or 0
         )
     )
-    for turn, (_row, bid) in enumerate(drafts, start=_next_turn(auction)):
-        bid.auction, bid.entered_at, bid.turn = auction, now, turn
+    for turn, (_row, bid) in enumerate(drafts):
+        bid.auction, bid.entered_at, bid.turn = auction, clock.now(), turn
     bids = Bid.objects.bulk_create([bid for _row, bid in drafts], batch_size=1000)
     bid_flow.start_all(bids, actor=actor)
     return bids
@@ -186,6 +183,7 @@ def _problems(auction: Auction, actor: Actor, drafts: Sequence[_Draft]) -> Itera
     """Also fills in each draft's firm, account and figures."""
     firm, pricer = trading_firm(actor), Pricer(auction)
     accounts = {account.pk: account for account in trading_accounts(firm)}
+    locks.take(f"bids:{auction.pk}:{firm.pk}")
     others = book.standing(auction).filter(firm=firm).exclude(pk=drafts[0][1].pk)
     already = others.aggregate(count=Count("pk"), total=Sum("quantity"))
     if already["count"] + len(drafts) > bidding.MAX_BIDS_A_FIRM:
@@ -224,10 +222,6 @@ def _problems(auction: Auction, actor: Actor, drafts: Sequence[_Draft]) -> Itera
 
 def _unknown_account() -> Problem:
     return Problem("unknown_account", "Your firm has no such custody account.", "account")
-
-
-def _next_turn(auction: Auction) -> int:
-    return int(auction.bids.aggregate(last=Max("turn"))["last"] or 0) + 1
 
 
 def _summary(bid: Bid) -> str:

@@ -15,6 +15,9 @@ from apps.core.forms import ReasonForm
 from apps.core.rules.money import ZERO, rounded
 from apps.core.rules.refusals import Text
 from apps.core.services import notices
+from apps.emissions import services as emissions
+from apps.ledger.services.movements import issue_securities
+from apps.participants.selectors import trading_accounts
 
 State = Auction.State
 
@@ -55,8 +58,16 @@ def start_allotment(auction: Auction, *, actor: Actor) -> None:
     [State.ALLOTTED], State.CLOSED, _("The auction closes"), due=lambda row: row.closes_at
 )
 def close_auction(auction: Auction, *, actor: Actor) -> None:
-    """The result is published, and the owner learns who bid."""
+    """The result is published, and the owner learns who bid.
+
+    Only now are the securities issued, because what an emission has placed is public.
+    """
     _unseal(auction, actor)
+    emission, placed = emissions.flow.lock(auction.emission), auction.allotted or ZERO
+    issue_securities(
+        trading_accounts(auction.firm)[0], emission, placed, f"{auction.venue}-{auction.pk}"
+    )
+    emissions.record_placement(emission, placed)
 
 
 @flow.transition(

@@ -1,8 +1,9 @@
 """The settlement day (Reglas, settlement sections 4 and 6a). The clock makes every move."""
 
 from collections.abc import Callable
-from datetime import date, datetime
+from datetime import date, datetime, time
 
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -12,6 +13,7 @@ from apps.clearing.rules.extraction import extract
 from apps.clearing.rules.netting import net
 from apps.clearing.services import blocking, shortfalls
 from apps.contracts import services as contracts
+from apps.contracts.models import Leg
 from apps.core import clock
 from apps.core.actors import CLOCK, OPERATIONS, Actor, Party, Role
 from apps.core.rules.refusals import Conflict, Text
@@ -56,7 +58,8 @@ def _at(parameter: str) -> Callable[[Batch], datetime]:
 )
 def preblock_securities(batch: Batch, *, actor: Actor) -> None:
     """Sellers learn of a shortfall in the morning."""
-    _net_and_block(batch, cash=False)
+    earlier = selectors.legs_in(batch).filter(contract__traded_at__lt=clock.at(batch.day, time.min))
+    _net_and_block(batch, earlier, cash=False)
 
 
 @flow.transition(
@@ -68,7 +71,7 @@ def preblock_securities(batch: Batch, *, actor: Actor) -> None:
 )
 def block_securities(batch: Batch, *, actor: Actor) -> None:
     """Now with the contracts traded today. No contract joins after this."""
-    _net_and_block(batch, cash=False)
+    _net_and_block(batch, selectors.legs_in(batch), cash=False)
 
 
 @flow.transition(
@@ -80,7 +83,7 @@ def block_securities(batch: Batch, *, actor: Actor) -> None:
 )
 def block_cash(batch: Batch, *, actor: Actor) -> None:
     """A member that is short can still fund until extraction."""
-    _net_and_block(batch, cash=True)
+    _net_and_block(batch, selectors.legs_in(batch), cash=True)
 
 
 @flow.transition(
@@ -118,8 +121,8 @@ def settle_batch(batch: Batch, *, actor: Actor) -> None:
     )
 
 
-def _net_and_block(batch: Batch, *, cash: bool) -> None:
-    nets = net(selectors.deliveries(selectors.legs_in(batch)).values())
+def _net_and_block(batch: Batch, legs: QuerySet[Leg], *, cash: bool) -> None:
+    nets = net(selectors.deliveries(legs).values())
     short = [position for position in blocking.block(batch, nets, cash=cash) if position.short]
     for position in short:
         text = Text(

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.core.exceptions import RequestDataTooBig
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import ParseError
+from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.parsers import BaseParser
 
 
@@ -31,3 +32,12 @@ class ExactJSONParser(BaseParser):
         if not isinstance(data, dict):
             raise ParseError(_("The body must be a JSON object."))
         return data
+
+
+class AlwaysJSON(DefaultContentNegotiation):
+    """Whatever the client accepts: one that asks for a ticket's PDF must not get a 406."""
+
+    def select_renderer(
+        self, request: Any, renderers: Any, format_suffix: str | None = None
+    ) -> Any:
+        return renderers[0], renderers[0].media_type

@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 from django import forms
 from django.db import models
-from django.utils.choices import flatten_choices
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -122,8 +121,8 @@ def _describe(field: forms.Field) -> serializers.Field:
         return serializers.ListField(child=_Upload(), **options)
     if isinstance(field, forms.ModelMultipleChoiceField):
         return serializers.ListField(child=serializers.CharField(), **options)
-    if isinstance(field, forms.ChoiceField) and not isinstance(field, forms.ModelChoiceField):
-        choices = [value for value, _ in flatten_choices(field.choices) if value != ""]  # type: ignore[arg-type]
+    fixed = type(field) in (forms.ChoiceField, forms.TypedChoiceField, forms.MultipleChoiceField)
+    if fixed and (choices := [value for value, _ in field.choices if value != ""]):  # type: ignore[attr-defined]
         many = isinstance(field, forms.MultipleChoiceField)
         return (serializers.MultipleChoiceField if many else serializers.ChoiceField)(
             choices=choices, **options

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.validators import RegexValidator
 from django.db import models
 from django.forms.models import construct_instance
 from django.utils.choices import flatten_choices
@@ -160,6 +161,8 @@ def _form_field(field: models.Field[Any, Any], **options: Any) -> forms.Field | 
         options["form_class"] = classes[type(field)]
     if isinstance(field, models.TextField):
         options |= {"max_length": 2000, "widget": forms.Textarea({"rows": 3})}
+    if isinstance(field, models.CharField) and not field.choices:
+        options["validators"] = [rule for rule in field.validators if type(rule) is RegexValidator]
     return field.formfield(**options)
 
 

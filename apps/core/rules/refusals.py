@@ -85,6 +85,12 @@ class Conflict(Refusal):
     status = 409
 
 
+class Busy(Refusal):
+    """The request waited too long for another. It can be sent again as it is."""
+
+    status = 503
+
+
 def refuse_any(problems: Iterable[Problem]) -> None:
     """Raise every problem at once, so that a person can mend them in one go."""
     if found := list(problems):

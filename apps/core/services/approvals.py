@@ -17,10 +17,17 @@ from apps.core.workflow import ACTIONS, Action, Awaiting, Workflow, seconded
 State = Approval.State
 
 
+def _open_to(actor: Actor) -> list[str]:
+    """The actions that the actor's own roles would let them ask for."""
+    return [
+        key
+        for key, action in ACTIONS.items()
+        if any(actor.roles.intersection(party.roles) for party in action.by)
+    ]
+
+
 def _is_a_peer(actor: Actor, approval: Approval) -> bool:
-    """Someone else, whose own role would have let them ask for the same."""
-    roles = {role for party in ACTIONS[approval.action].by for role in party.roles}
-    return actor.user_id != approval.requested_by_id and not actor.roles.isdisjoint(roles)
+    return actor.user_id != approval.requested_by_id and approval.action in _open_to(actor)
 
 
 PEER = Party(STAFF_ROLES, when=_is_a_peer)
@@ -29,7 +36,7 @@ REQUESTER = Party(STAFF_ROLES, when=lambda actor, row: actor.user_id == row.requ
 
 def approvals(viewer: Actor) -> QuerySet[Approval]:
     rows = Approval.objects.select_related("requested_by")
-    return rows if viewer.is_staff else rows.none()
+    return rows.filter(action__in=_open_to(viewer)) if viewer.is_staff else rows.none()
 
 
 flow = Workflow(

@@ -1,6 +1,25 @@
 """Named locks, for work that has no row of its own to lock. They end with the transaction."""
 
-from django.db import connection
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import OperationalError, connection
+from psycopg.errors import DeadlockDetected, LockNotAvailable
+
+from apps.core.rules.refusals import Busy
+
+
+@contextmanager
+def refused_if_busy() -> Iterator[None]:
+    """Goes around a transaction, which by then has been rolled back whole."""
+    try:
+        yield
+    except OperationalError as error:
+        if isinstance(error.__cause__, DeadlockDetected | LockNotAvailable):
+            raise Busy(
+                "busy", "The exchange is busy, and nothing was changed. Send it again."
+            ) from error
+        raise
 
 
 def take(name: str) -> None:

@@ -14,6 +14,7 @@ from apps.core import clock, wording
 from apps.core.actors import Actor, Party
 from apps.core.models import Mail, Notice
 from apps.core.rules.refusals import Text
+from apps.core.services import locks
 
 logger = logging.getLogger(__name__)
 _MAILS_A_ROUND = 200
@@ -67,8 +68,10 @@ def send_queued_mail() -> None:
     if clock.exchange().is_sandbox:
         return
     with transaction.atomic():
+        if not locks.try_take("mail"):  # one sender at a time leaves a worker free for the tick
+            return
         waiting = Mail.objects.filter(attempts__lt=_MAX_ATTEMPTS).order_by("attempts", "id")
-        for letter in waiting.select_for_update(skip_locked=True)[:_MAILS_A_ROUND]:
+        for letter in waiting[:_MAILS_A_ROUND]:
             try:
                 mail.send_mail(letter.subject, letter.body, None, [letter.recipient])
             except (OSError, ValueError):

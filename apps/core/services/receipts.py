@@ -27,6 +27,7 @@ def fingerprint(path: str, data: Mapping[str, Any], files: Iterable[UploadedFile
     return salted_hmac(__name__, request, algorithm="sha256").hexdigest()
 
 
+@locks.refused_if_busy()
 @transaction.atomic
 def once(
     *, actor: Actor, key: str, request: str, perform: Callable[[], Answer]

@@ -65,6 +65,9 @@ class BackOffice(ModelAdmin):
 
     def get_urls(self) -> list[URLPattern]:
         prefix, guard = f"{self.opts.app_label}_{self.opts.model_name}", self.admin_site.admin_view
+        assert "change" not in (name for *_rest, name in self.pages.action_routes()), (
+            "It is the row's own page"
+        )
         return [
             path("", guard(self.changelist_view), name=f"{prefix}_changelist"),
             path("<str:object_id>/change/", guard(self.row_view), name=f"{prefix}_change"),

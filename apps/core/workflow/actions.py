@@ -12,7 +12,7 @@ from apps.core import clock
 from apps.core.actors import THE_CLOCK, Actor, Party, any_includes
 from apps.core.forms import InputForm
 from apps.core.rules.refusals import NotAllowed, Refusal
-from apps.core.services import audit
+from apps.core.services import audit, locks
 
 if TYPE_CHECKING:
     from apps.core.workflow.machine import Workflow
@@ -52,7 +52,7 @@ class Action(Generic[P, R]):
         by: Sequence[Party],
         form: type[InputForm] = InputForm,
         name: str = "",
-        second_person: bool = False,
+        second_person: bool | Callable[[Actor], bool] = False,
         grave: bool = False,
     ) -> None:
         self.perform, self.label, self.by, self.form = perform, label, tuple(by), form
@@ -87,7 +87,8 @@ class Action(Generic[P, R]):
         self.authorise(actor, row)
 
     def needs_second_person(self, actor: Actor) -> bool:
-        return self.second_person and actor.is_staff
+        wanted = self.second_person
+        return actor.is_staff and (wanted(actor) if callable(wanted) else wanted)
 
     def authorise(self, actor: Actor, row: Any = None) -> None:
         if not self.permits(actor, row):
@@ -97,7 +98,8 @@ class Action(Generic[P, R]):
         actor = cast(Actor, kwargs["actor"])
         if self.needs_second_person(actor) and not _seconded.get():
             raise NotAllowed("second_person", "This needs a second person's approval.")
-        with transaction.atomic():
+        # The clock is read once, before any lock: waiting for one makes nobody late.
+        with locks.refused_if_busy(), transaction.atomic(), clock.as_of(clock.now()):
             return self._execute(actor, args, kwargs)
 
     def run(self, row: Any, actor: Actor, arguments: Mapping[str, Any]) -> R:
@@ -107,8 +109,7 @@ class Action(Generic[P, R]):
 
     def _execute(self, actor: Actor, args: Sequence[Any], kwargs: Mapping[str, Any]) -> R:
         self.authorise(actor)
-        with clock.as_of(clock.now()):
-            return self.perform(*args, **kwargs)
+        return self.perform(*args, **kwargs)
 
 
 def action(label: StrOrPromise, **options: Any) -> Callable[[Callable[P, R]], Action[P, R]]:

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, Generic, TypeVar, cast
 
 import django_fsm
+from django.db import connection
 from django.db.models import QuerySet
 from django_stubs_ext import StrOrPromise
 
@@ -38,8 +39,9 @@ class Transition(Action[P, R]):
 
     With no `target` the state stays. With `due`, the clock makes the transition at that time
     (never, if it gives `None`). `when` is a further condition on the row. `guard` runs before the
-    state is checked, to refuse in words that name the rule. An action that is not `audited` leaves
-    no trace on this row (a bid must not show in its auction's history) and returns what it made.
+    state is checked, to refuse in words that name the rule. An action that is not `audited` neither
+    changes this row nor leaves a trace on it (a bid must not show in its auction's history), so it
+    only shares the row's lock, and returns what it made.
     An audited one is recorded with its `reason` argument, or with the remark that it returns.
     """
 
@@ -90,12 +92,9 @@ class Transition(Action[P, R]):
         (given,) = args
         if not self.flow.visible(actor).filter(pk=given.pk).exists():
             raise Unknown("not_found", "Not found.")
-        row = self.flow.hold(given)
-        # One reading of the clock, taken once the lock is held, times the whole action.
-        with clock.as_of(clock.now()):
-            self.flow.catch_up(row)
-            self.require_possible(actor, row)
-            return self.apply(row, actor, kwargs)
+        row = (self.flow.lock if self.audited else self.flow.share)(given)
+        self.require_possible(actor, row)
+        return self.apply(row, actor, kwargs)
 
     def apply(self, row: Stateful, actor: Actor, kwargs: Mapping[str, Any]) -> R:
         """The caller holds the row's lock."""
@@ -192,28 +191,43 @@ class Workflow(Generic[M]):
 
     def lock(self, row: M) -> M:
         """The row, fresh and locked, after any deadline of its own that the tick has yet to fire."""
-        locked = self.hold(row)
-        self.catch_up(locked)
+        locked = self._lock(row)
+        while deadline := self._due(locked):
+            self._fire(locked, deadline)
         return locked
 
-    def catch_up(self, locked: M) -> None:
-        while self.timers:
-            due = Deadline.objects.filter(**subject(locked), due_at__lte=clock.now())
-            deadline = due.order_by("due_at", "id").first()
-            if deadline is None:
-                return
-            self._fire(locked, deadline)
+    def share(self, row: M) -> M:
+        """Like `lock`, for those who need the row to stay as it is, but need not wait for each other."""
+        if self._due(row):
+            return self.lock(row)
+        table = connection.ops.quote_name(self.model._meta.db_table)
+        return self.model._default_manager.raw(
+            f"SELECT * FROM {table} WHERE id = %s FOR SHARE", [row.pk]
+        )[0]
 
     def fire(self, deadline: Deadline) -> None:
         """A deadline changes only under its row's lock, so whoever comes second finds it gone."""
-        row = self.hold(self.model._default_manager.get(pk=deadline.subject_id))
+        row = self._lock(self.model._default_manager.get(pk=deadline.subject_id))
         if Deadline.objects.filter(pk=deadline.pk).exists():
             self._fire(row, deadline)
 
-    def hold(self, row: M) -> M:
+    def reschedule(self) -> None:
+        """Work out every pending deadline again, after a change in the rules that time them."""
+        pending = Deadline.objects.filter(subject_type=self.model._meta.label)
+        ids = list(pending.values_list("subject_id", flat=True))
+        for row in self.model._default_manager.filter(pk__in=ids).order_by("pk"):
+            self._schedule(self.lock(row))
+
+    def _lock(self, row: M) -> M:
         for governing in row.governing_rows():
-            WORKFLOWS[governing._meta.label].lock(governing)
+            WORKFLOWS[governing._meta.label].share(governing)
         return self.model._default_manager.select_for_update(no_key=True).get(pk=row.pk)
+
+    def _due(self, row: M) -> Deadline | None:
+        if not self.timers:
+            return None
+        due = Deadline.objects.filter(**subject(row), due_at__lte=clock.now())
+        return due.order_by("due_at", "id").first()
 
     def _fire(self, row: M, deadline: Deadline) -> None:
         timer = next(timer for timer in self.timers if timer.key == deadline.action)

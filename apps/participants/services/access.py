@@ -50,7 +50,10 @@ def request_password_link(*, email: str) -> None:
 
 
 @transaction.atomic
-def set_password(user: User, password: str) -> None:
+def set_password(user: User, password: str, *, was_forgotten: bool = False) -> None:
+    """Other sign-ins end. So do API tokens, if the old password was not given."""
+    if was_forgotten:
+        selectors.tokens(user.actor).delete()
     user.set_password(password)
     user.save(update_fields=["password"])
     _record(user, "set_password")
@@ -64,11 +67,12 @@ def needs_second_factor(user: User) -> bool:
     return user.is_staff and not clock.exchange().is_sandbox
 
 
-def offer_second_factor(user: User) -> TOTPDevice:
-    """The secret to show. It counts once a code from it has been checked."""
-    return TOTPDevice.objects.filter(user=user).first() or TOTPDevice.objects.create(
-        user=user, name="default", confirmed=False
-    )
+@transaction.atomic
+def offer_second_factor(user: User, *, shown_before: int | None) -> TOTPDevice:
+    """The secret to show. It counts once a code from it is checked, and no other browser has seen it."""
+    pending = TOTPDevice.objects.filter(user=user, confirmed=False)
+    pending.exclude(pk=shown_before).delete()
+    return pending.first() or TOTPDevice.objects.create(user=user, name="default", confirmed=False)
 
 
 def check_code(user: User, code: str) -> TOTPDevice:
@@ -94,18 +98,22 @@ def disable_second_factor(user: User, code: str) -> None:
         raise Conflict("second_factor_required", "Staff must use two-step verification.")
     check_code(user, code)
     with transaction.atomic():
-        forget_second_factor(user)
+        TOTPDevice.objects.filter(user=user).delete()
         _record(user, "disable_second_factor")
 
 
-def forget_second_factor(user: User) -> None:
+def revoke_everything(user: User) -> None:
+    """The caller saves the user, which ends their sign-ins too."""
+    user.set_unusable_password()
+    selectors.tokens(user.actor).delete()
     TOTPDevice.objects.filter(user=user).delete()
 
 
 @transaction.atomic
 def recover(user: User) -> str:
     """From the server's command line only. Returns a link to choose a password."""
-    forget_second_factor(user)
+    revoke_everything(user)
+    user.save(update_fields=["password"])
     end_lock_out(username=user.email)
     _record(user, "recover")
     return password_link(user)

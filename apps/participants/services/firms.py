@@ -39,7 +39,7 @@ def register(firm: Firm, *, actor: Actor) -> Firm:
 
 
 @flow.transition(State.values, None, _("Change details"), by=REGISTRARS, form=forms.FirmChangeForm)
-def change_firm(firm: Firm, *, actor: Actor, name: str, clearing_member: Firm | None) -> None:
+def edit_firm(firm: Firm, *, actor: Actor, name: str, clearing_member: Firm | None) -> None:
     """Bids and contracts already made stay with the clearing member that backed them."""
     locks.take("firms")
     firm.name, firm.clearing_member = name, clearing_member

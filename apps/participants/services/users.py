@@ -13,8 +13,8 @@ from apps.core.actors import (
     Role,
 )
 from apps.core.forms import ReasonForm
-from apps.core.rules.refusals import Conflict, Refusal
-from apps.core.services import locks
+from apps.core.rules.refusals import Conflict, Refusal, Text
+from apps.core.services import locks, notices
 from apps.core.workflow import Workflow, action
 from apps.participants import forms, selectors
 from apps.participants.models import User
@@ -23,6 +23,14 @@ from apps.participants.services import access
 State = User.State
 MANAGERS = [Party((Role.ADMINISTRATOR,), of=("firm_id",)), STAFF_ADMINISTRATORS]
 
+
+def _has_a_colleague(actor: Actor) -> bool:
+    """Whoever can let people in could read any firm's bids, or approve their own requests. So one
+    exchange administrator does it alone only while there is no other to ask."""
+    administrators = User.objects.active().filter(roles__contains=[Role.STAFF_ADMINISTRATOR])
+    return administrators.exclude(pk=actor.user_id or 0).exists()
+
+
 flow = Workflow(User, visible=selectors.users, firms=("firm_id",))
 
 
@@ -30,6 +38,7 @@ flow = Workflow(User, visible=selectors.users, firms=("firm_id",))
     _("Invite a user"),
     by=[Party((Role.ADMINISTRATOR,)), STAFF_ADMINISTRATORS],
     form=forms.InvitationForm,
+    second_person=_has_a_colleague,
 )
 def invite_user(*, actor: Actor, draft: User) -> User:
     if not actor.is_staff:
@@ -37,6 +46,7 @@ def invite_user(*, actor: Actor, draft: User) -> User:
     draft.set_unusable_password()
     user = register(draft, actor=actor)
     access.send_password_link(user)
+    _tell_its_firm(user, actor)
     return user
 
 
@@ -57,7 +67,13 @@ def _not_oneself(actor: Actor, user: User) -> None:
 
 
 @flow.transition(
-    [State.ACTIVE], None, _("Change roles"), by=MANAGERS, form=forms.RolesForm, name="roles"
+    [State.ACTIVE],
+    None,
+    _("Change roles"),
+    by=MANAGERS,
+    form=forms.RolesForm,
+    name="roles",
+    second_person=_has_a_colleague,
 )
 def change_roles(user: User, *, actor: Actor, roles: list[str]) -> str:
     own = Role.STAFF_ADMINISTRATOR if actor.is_staff else Role.ADMINISTRATOR
@@ -67,6 +83,7 @@ def change_roles(user: User, *, actor: Actor, roles: list[str]) -> str:
         )
     before, user.roles = user.roles, roles
     _check_roles(user)
+    _tell_its_firm(user, actor)
     return f"{', '.join(before)} → {', '.join(user.roles)}"
 
 
@@ -85,10 +102,12 @@ def unlock_user(user: User, *, actor: Actor) -> None:
     form=ReasonForm,
     guard=_not_oneself,
     name="reset_second_factor",
+    second_person=_has_a_colleague,
 )
 def reset_second_factor(user: User, *, actor: Actor, reason: str) -> None:
-    """For someone who has lost their authenticator."""
-    access.forget_second_factor(user)
+    """For someone who has lost their authenticator. They start afresh, from a password link."""
+    access.revoke_everything(user)
+    access.send_password_link(user)
 
 
 @flow.transition(
@@ -101,15 +120,23 @@ def reset_second_factor(user: User, *, actor: Actor, reason: str) -> None:
     grave=True,
 )
 def remove_user(user: User, *, actor: Actor, reason: str) -> None:
-    """Their sign-ins, password and API tokens end at once."""
-    user.set_unusable_password()
-    selectors.tokens(user.actor).delete()
+    """Their sign-ins, password, second factor and API tokens end at once."""
+    access.revoke_everything(user)
 
 
-@flow.transition([State.REMOVED], State.ACTIVE, _("Restore access"), by=MANAGERS)
+@flow.transition(
+    [State.REMOVED], State.ACTIVE, _("Restore access"), by=MANAGERS, second_person=_has_a_colleague
+)
 def restore_user(user: User, *, actor: Actor) -> None:
     """They get a link to choose a new password."""
     access.send_password_link(user)
+    _tell_its_firm(user, actor)
+
+
+def _tell_its_firm(user: User, actor: Actor) -> None:
+    if actor.is_staff and user.firm_id:
+        text = Text("The exchange has given %(name)s access to your firm.", name=user)
+        notices.notify(notices.people(MANAGERS[:1], user) - {user}, text, user.get_absolute_url())
 
 
 def _check_roles(user: User) -> None:

@@ -54,7 +54,10 @@ class SecondFactor(LoginRequiredMixin, FormView):
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         user: Any = self.request.user
         if selectors.second_factor(user.pk) is None:
-            device = access.offer_second_factor(user)
+            device = access.offer_second_factor(
+                user, shown_before=self.request.session.get("offered")
+            )
+            self.request.session["offered"] = device.pk
             context["secret"] = base64.b32encode(device.bin_key).decode()
             context["qr"] = segno.make(device.config_url).svg_data_uri(scale=4, light="#fff")
         return super().get_context_data(title=_("Two-step verification"), **context)
@@ -97,7 +100,7 @@ class ChoosePassword(auth.PasswordResetConfirmView):
         return user if user and user.is_active else None
 
     def form_valid(self, form: Any) -> HttpResponse:
-        access.set_password(form.user, form.cleaned_data["new_password1"])
+        access.set_password(form.user, form.cleaned_data["new_password1"], was_forgotten=True)
         messages.success(self.request, _("Your password is set. Sign in with it."))
         return redirect("sign_in")
 

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.db import transaction
 from django.db.models import Count
 
 from apps.contracts.models import Contract
@@ -60,6 +61,7 @@ def play(*, days: int, seed: int) -> None:
         _next_day(seed).play(_STEPS)
 
 
+@transaction.atomic  # an interrupted start leaves no half-made sandbox
 def open_demo(*, rulebook_name: str | None) -> None:
     """Leave the sandbox on a business morning, with an auction taking bids."""
     if ensure_sandbox(rulebook_name=rulebook_name, days_back=DEMO_DAYS):

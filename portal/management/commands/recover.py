@@ -8,7 +8,7 @@ from apps.participants.services import access
 
 class Command(BaseCommand):
     help = (
-        "For an administrator who is locked out with nobody to help: clear their second factor and "
+        "For an administrator who is locked out with nobody to help: clear their credentials and "
         "lock-out, and print a link to choose a password."
     )
 

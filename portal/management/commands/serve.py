@@ -1,4 +1,5 @@
 import http.client
+import logging
 import os
 import socket
 import sys
@@ -55,15 +56,16 @@ class Command(BaseCommand):
             "RUEDA_HOME": str(settings.RUEDA_HOME),
             "PYTHONPATH": paths,
         }
+        environment["CELERY_SKIP_CHECKS"] = "1"  # this command has just run them
         environment["C_FORCE_ROOT"] = "1"  # Celery's warning is about pickle, which is not accepted
+        self.prepare(demo=options["demo"], rulebook=options["rulebook"])
+        if clock.exchange().is_sandbox and host != _LOOPBACK:
+            raise CommandError("A sandbox's logins are public, so it listens only on loopback.")
+        connection.close()
         with tempfile.TemporaryDirectory() as scratch, Supervisor(environment) as supervisor:
-            self.prepare(demo=options["demo"], rulebook=options["rulebook"])
-            if clock.exchange().is_sandbox and host != _LOOPBACK:
-                raise CommandError("A sandbox's logins are public, so it listens only on loopback.")
-            connection.close()
             if self.start(supervisor, host, port, scratch):
                 self.announce(url)
-                supervisor.watch(_keep_database_up)
+                supervisor.watch(lambda: _keep_embedded_up(supervisor))
             elif not supervisor.stopping:
                 raise CommandError("The exchange did not start: see the messages above.")
 
@@ -88,10 +90,10 @@ class Command(BaseCommand):
 
     def start(self, supervisor: Supervisor, host: str, port: int, scratch: str) -> bool:
         home = settings.RUEDA_HOME
-        if not os.environ.get("REDIS_URL") and not broker.is_up(home):
-            supervisor.start("broker", broker.command(home))
-            if not supervisor.wait_until(lambda: broker.is_up(home), _START_SECONDS):
-                return False
+        if _start_broker(supervisor) and not supervisor.wait_until(
+            lambda: broker.is_up(home), _START_SECONDS
+        ):
+            return False
         quiet = ["--loglevel", "WARNING"]
         alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         supervisor.start("worker", [*_CELERY, "worker", "--concurrency", "2", *alone, *quiet])
@@ -146,6 +148,19 @@ def _answers(host: str, port: int) -> bool:
         probe.close()
 
 
-def _keep_database_up() -> None:
+def _start_broker(supervisor: Supervisor) -> bool:
+    """Whether it had to. Another `serve` of this home may be running one, for as long as it lasts."""
+    home = settings.RUEDA_HOME
+    if os.environ.get("REDIS_URL") or "broker" in supervisor.children or broker.is_up(home):
+        return False
+    supervisor.start("broker", broker.command(home))
+    return True
+
+
+def _keep_embedded_up(supervisor: Supervisor) -> None:
+    _start_broker(supervisor)
     if not os.environ.get("DATABASE_URL"):
-        postgres.ensure_started(settings.RUEDA_HOME)
+        try:
+            postgres.ensure_started(settings.RUEDA_HOME)
+        except postgres.CannotStart as error:
+            logging.getLogger(__name__).error("%s Trying again.", error)

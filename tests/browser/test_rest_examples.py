@@ -1,0 +1,82 @@
+"""Bidding and allotting over HTTP: the examples of docs/api.md, run as they are printed."""
+
+import re
+import subprocess
+import time
+from datetime import date, timedelta
+
+import pytest
+
+from apps.sandbox.cast import PASSWORD
+from tests.browser.conftest import PATIENCE_SECONDS, ROOT
+
+DONE = "--- end of output ---"
+
+
+class Portal:
+    """Someone signed in, with no browser."""
+
+    def __init__(self, playwright, server, email):
+        self.http = playwright.request.new_context(base_url=server.url, timeout=120_000)
+        self.post("/account/sign-in/", username=email, password=PASSWORD)
+        self.token = re.search(r'id="token">(\w+)<', self.post("/account/", days="1"))[1]
+
+    def post(self, path, **form):
+        csrf = re.search(r'csrfmiddlewaretoken" value="(\w+)', self.http.get("/").text())[1]
+        return self.http.post(path, form={"csrfmiddlewaretoken": csrf, **form}).text()
+
+    def read(self, path):
+        return self.http.get(
+            f"/api/v1/{path}", headers={"Authorization": f"Bearer {self.token}"}
+        ).json()
+
+
+@pytest.fixture
+def shell(server, tmp_path):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(["bash"], cwd=tmp_path, text=True, **pipes) as bash:
+
+        def run(commands):
+            bash.stdin.write(f"{commands}\necho; echo '{DONE}'\n")
+            bash.stdin.flush()
+            return "".join(iter(bash.stdout.readline, f"{DONE}\n"))
+
+        run(f"export RUEDA={server.url} NO_PROXY=127.0.0.1 no_proxy=127.0.0.1")
+        yield run
+
+
+def skip_to_next_stage(staff, auction):
+    before, give_up = (
+        staff.read(f"auctions/{auction}/")["state"],
+        time.monotonic() + PATIENCE_SECONDS,
+    )
+    staff.post("/sandbox/clock/next/", subject_type="auctions.Auction", subject_id=auction)
+    while staff.read(f"auctions/{auction}/")["state"] == before:
+        assert time.monotonic() < give_up
+        time.sleep(0.5)
+
+
+def test_the_documented_requests_give_the_documented_answers(playwright, server, shell):
+    emails = ("issuer@tesoro.example", "admin@bolsa.example", "trader@alfa.example")
+    issuer, staff, trader = (Portal(playwright, server, email) for email in emails)
+    today = date.fromisoformat(staff.read("clock/")["now"][:10])
+    holidays = {holiday["day"] for holiday in staff.read("holidays/?limit=1000")["results"]}
+    ahead = (today + timedelta(days=days) for days in range(1, 30))
+    day = [day for day in ahead if day.weekday() < 5 and str(day) not in holidays][2]
+    shell(
+        f"ISSUER={issuer.token} STAFF={staff.token} TRADER={trader.token} TODAY={today} DAY={day}"
+    )
+
+    checked = 0
+    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    for moves_on, block in re.findall(
+        r"(<!-- the clock moves on -->\n)?```bash\n(.*?)```", page, re.DOTALL
+    ):
+        if moves_on:
+            skip_to_next_stage(staff, shell("echo $AUCTION").strip())
+        *examples, rest = re.split(r"# → (.*)\n", block)
+        for commands, expected in zip(examples[::2], examples[1::2], strict=True):
+            assert expected in shell(commands), commands
+            checked += 1
+        shell(rest)
+    assert checked == page.count("# → ") > 10

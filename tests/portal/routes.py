@@ -1,0 +1,197 @@
+"""Every route, and who may reach it for the rows of `scene`. A route that is not listed fails."""
+
+from dataclasses import dataclass
+
+from django.core.files.base import ContentFile
+from django.urls import URLResolver, get_resolver, reverse
+
+from apps.clearing.models import Batch, Shortfall
+from apps.contracts.models import Contract
+from apps.core.models import Document
+from apps.emissions import services as emissions
+from apps.issuers.models import Issuer
+from apps.ledger.services import movements
+from apps.sandbox.simulation.engine import ask
+from portal.api import RESOURCES
+from tests.market import BILL, PDF, PEOPLE, THURSDAY, WEDNESDAY
+
+STAFF = {"listing", "operations", "administrator"}
+LISTING, OPERATIONS = {"listing", "administrator"}, {"operations", "administrator"}
+ALFA = {"alfa", "alfa_back_office", "alfa_administrator", "alfa_viewer"}
+USERS = set(PEOPLE)
+ALL = USERS | {"public"}
+TRADERS = {"issuer", "company", "alfa", "beta", "gama", "delta", "pension"}
+FILERS = {"issuer", "company", "beta"}
+FIRM_ADMINISTRATORS = {"issuer", "company", "alfa_administrator", "gama", "delta"}
+ALFAS_MANAGERS = {"alfa_administrator", "administrator"}
+
+# By model: who reaches its list, its row, and each action or page of its own.
+ACCESS = {
+    "auction": {
+        "list detail history documents quote demand preview book": ALL,
+        "file": FILERS,
+        "approve reject cancel": OPERATIONS,
+        "withdraw allot void": {"issuer"},
+        "bid upload": TRADERS,
+    },
+    "bid": {"list": USERS, "detail history": ALFA, "amend withdraw": {"alfa"}},
+    "emission": {
+        "list": ALL,
+        "detail history documents cash-flows": STAFF | {"issuer"},
+        "file": FILERS,
+        "admit ask extend reject suspend reinstate delist": LISTING,
+        "answer": {"issuer"},
+        "attach": LISTING | {"issuer"},
+    },
+    "issuer": {
+        "list detail history documents apply": ALL,
+        "admit ask reject": LISTING,
+        "answer appoint": {"issuer"},
+        "attach": LISTING | {"issuer"},
+    },
+    "contract": {"list": USERS, "detail history ticket": STAFF | ALFA | {"issuer"}},
+    "account": {"list": USERS, "cash securities": OPERATIONS},
+    "line": {"list": USERS},
+    "position": {"list": USERS},
+    "batch": {"list detail": STAFF},
+    "shortfall": {
+        "list": USERS,
+        "detail history": STAFF | {"delta"},
+        "settle": OPERATIONS | {"delta"},
+    },
+    "firm": {
+        "list": USERS,
+        "detail history": STAFF | ALFA,
+        "create edit suspend reinstate": OPERATIONS,
+    },
+    "user": {
+        "list me": USERS,
+        "detail history": STAFF | {"alfa", "alfa_administrator"},
+        "invite": FIRM_ADMINISTRATORS | {"administrator"},
+        "roles unlock reset_second_factor remove restore": ALFAS_MANAGERS,
+    },
+    "custodyaccount": {"list": USERS, "open": OPERATIONS},
+    "rate": {"list": ALL, "load enter correct": OPERATIONS},
+    "parameter": {"list": ALL, "amend": OPERATIONS},
+    "holiday": {"list": ALL, "add remove": OPERATIONS},
+    "approval": {"list": STAFF, "detail decline": OPERATIONS, "approve": {"administrator"}},
+    "deadline": {"list": STAFF, "detail": set()},
+    "auditentry": {"list": STAFF, "detail": set()},
+}
+OTHERS = {
+    "home health sign_in forgot_password choose_password sandbox:tour api:root api:schema api:docs": ALL,
+    "language sign_out admin:password_change admin:app_list": ALL,
+    "inbox account second_factor disable_second_factor change_password revoke_token api:clock api:inbox": USERS,
+    "api:events": USERS - STAFF,
+    "document api:document": STAFF | {"issuer"},
+    "admin:index admin:jsi18n admin:search sandbox:clock sandbox:next_event sandbox:mail": STAFF,
+    "admin:login auction:book": set(),  # one leads to the portal's; the other is sealed as yet
+    "admin:logout": ALL,
+}
+POSTED = {"language", "revoke_token", "sandbox:next_event"}
+SIGNS_OUT = {"sign_out", "admin:logout"}
+
+
+@dataclass(frozen=True)
+class Route:
+    name: str
+    url: str
+    method: str
+    allowed: set
+
+
+def scene(market):
+    """Rows of the treasury, of Alfa and of Delta, with an auction taking bids. Nothing is bid yet."""
+    market.allotted(("alfa", 5, 1000), ("delta", 5, 1000), code=BILL)
+    market.go(WEDNESDAY, "15:00")
+    emission = market.file_emission()
+    emissions.attach_to_emission(
+        emission, actor=market.actor("issuer"), documents=[ContentFile(PDF, "a.pdf")]
+    )
+    cash = {
+        "direction": "paid_in",
+        "member": "DELTA",
+        "currency": "CRC",
+        "amount": 5,
+        "reference": "R",
+    }
+    return {
+        "approval": ask(movements.record_cash, market.actor("operations"), **cash),
+        "auction": market.open_auction(day=THURSDAY),
+        "batch": Batch.objects.get(),
+        "contract": Contract.objects.get(buyer__code="ALFA"),
+        "document": Document.objects.get(),
+        "emission": emission,
+        "firm": market.user("alfa").firm,
+        "issuer": Issuer.objects.get(firm__code="TESORO"),
+        "shortfall": Shortfall.objects.get(),
+        "user": market.user("alfa"),
+    }
+
+
+def routes(rows):
+    for name, pattern, parameters in _walk(get_resolver()):
+        model, page = _what(name)
+        values = {"kind": "csv", "uidb64": "MQ", "token": "x", "prefix": "x", "app_label": "core"}
+        row = rows.get(model or page.removeprefix("api:"))
+        values |= dict.fromkeys(("pk", "object_id"), row.pk if row else 1)
+        url = reverse(name, kwargs={key: values[key] for key in parameters})
+        for method, action in _methods(name, pattern, page):
+            allowed = _lookup(OTHERS, name)
+            if allowed is None:
+                is_rowless = action == "detail" and model not in rows
+                allowed = set() if is_rowless else _lookup(ACCESS[model], action)
+                assert allowed is not None, f"Say who may reach {name}"
+                allowed &= (
+                    STAFF
+                    if name.startswith("admin:")
+                    else USERS
+                    if name.startswith("api:")
+                    else ALL
+                )
+            yield Route(name, url, method, allowed)
+
+
+def _lookup(table, name):
+    return next((set(who) for names, who in table.items() if name in names.split()), None)
+
+
+def _walk(resolver, prefix="", above=()):
+    for entry in resolver.url_patterns:
+        parameters = (*above, *entry.pattern.regex.groupindex)
+        if isinstance(entry, URLResolver):
+            yield from _walk(
+                entry, f"{prefix}{entry.namespace}:" if entry.namespace else prefix, parameters
+            )
+        else:
+            yield prefix + entry.name, entry, parameters
+
+
+def _what(name):
+    """The model that a route is about, and which of its pages it is."""
+    space, _, page = name.rpartition(":")
+    if space == "api":
+        for prefix, resource in RESOURCES.items():
+            if page.startswith(f"{prefix}-"):
+                return resource.pages.model._meta.model_name, page.removeprefix(f"{prefix}-")
+    elif space == "admin" and page.count("_") >= 2:
+        _app, model, page = page.split("_", 2)
+        return model, {"changelist": "list", "change": "detail"}.get(page, page.removeprefix("do_"))
+    elif space in ACCESS:
+        return space, page
+    return None, name
+
+
+def _methods(name, pattern, page):
+    view = pattern.callback
+    if name in SIGNS_OUT:
+        return []
+    if actions := getattr(view, "actions", None):  # a REST resource
+        return [
+            (method, view.cls.creates.name if handler == "create" else page)
+            for method, handler in list(actions.items())
+            if method != "head"
+        ]
+    if "action" in getattr(view, "view_initkwargs", {}):
+        return [("get", page), ("post", page)]
+    return [("post" if name in POSTED else "get", page)]

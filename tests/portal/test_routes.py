@@ -1,0 +1,122 @@
+import re
+from datetime import timedelta
+
+import pytest
+from django.db import connection, transaction
+from django.test.utils import CaptureQueriesContext
+
+from apps.auctions.services import bidding
+from apps.core import clock
+from apps.sandbox import views
+from apps.sandbox.simulation import market as simulation
+from tests.portal.routes import ALFA, ALL, routes, scene
+
+SEALED = ("98.7654", "7777000", "7,777,000", "SEALED-REFERENCE")
+
+
+@pytest.fixture(autouse=True)
+def no_worker_to_wait_for(monkeypatch):
+    monkeypatch.setattr(views, "_WAIT_SECONDS", 0)
+
+
+class Visitor:
+    def __init__(self, market, who):
+        self.browser = market.browser(None if who == "public" else who)
+        self.api = market.browser() if who == "public" else market.api(who).client
+
+    def visit(self, route):
+        """Whatever the request changes is undone."""
+        client = self.api if route.name.startswith("api:") else self.browser
+        with transaction.atomic():
+            response = getattr(client, route.method)(route.url, headers={"Idempotency-Key": "key"})
+            transaction.set_rollback(True)
+        return response
+
+
+def turned_away(response):
+    """A trader whom an auction's own rules exclude has reached it, and is told the rule."""
+    if response.status_code == 302:
+        return response.url.startswith(("/account/sign-in/", "/admin/login/"))
+    return response.status_code in (401, 404) or (
+        response.status_code == 403 and "LICI section" not in response.text
+    )
+
+
+def seal_a_bid(market, rows):
+    rows["bid"] = market.bid(
+        "alfa", rows["auction"], "98.7654", 7_777_000, reference="SEALED-REFERENCE"
+    )
+
+
+@pytest.mark.parametrize("who", sorted(ALL))
+def test_every_route_and_admin_action_admits_exactly_its_parties_and_shows_no_sealed_bid(
+    market, who
+):
+    rows, visitor = scene(market), Visitor(market, who)
+    seal_a_bid(market, rows)
+    wrong, shown = [], set()
+    for route in routes(rows):
+        response = visitor.visit(route)
+        if response.status_code >= 500 or turned_away(response) == (who in route.allowed):
+            wrong.append((route.method, route.name, response.status_code))
+        shown |= {route.name for mark in SEALED if mark.encode() in response.content}
+    assert wrong == []
+    assert bool(shown) == (who in ALFA), shown
+
+
+@pytest.mark.parametrize("who", ["issuer", "beta", "administrator", "public"])
+def test_nothing_that_others_can_read_changes_when_a_firm_bids(market, who):
+    rows, visitor = scene(market), Visitor(market, who)
+    rows["bid"] = market.bid("gama", rows["auction"], 99, 1000)
+    pages = [route for route in routes(rows) if route.method == "get" and who in route.allowed]
+    pages = [
+        route
+        for route in pages
+        if route.name not in ("second_factor", "api:schema", "api:docs", "account")
+    ]
+    moment = clock.now() + timedelta(minutes=5)
+
+    def everything():
+        with clock.as_of(moment):
+            bodies = {route.name: visitor.visit(route) for route in pages}
+        return {
+            name: re.sub(r'(csrfmiddlewaretoken|request_key)" value="\w+', "", response.text)
+            for name, response in bodies.items()
+            if response.get("Content-Type") != "application/pdf"
+        }
+
+    visitor.browser.get("/")  # so that no message left by a redirect shows in only one pass
+    everything()
+    before = everything()
+    seal_a_bid(market, rows)
+    market.do(bidding.amend_bid, "alfa", rows["bid"], quantity=1000)
+    market.do(bidding.withdraw_bid, "alfa", market.bid("alfa", rows["auction"], 97, 5000))
+    after = everything()
+    assert len(before) > 15
+    assert [name for name in before if before[name] != after[name]] == []
+
+
+def test_list_pages_use_a_constant_number_of_queries(market):
+    rows = scene(market)
+    seal_a_bid(market, rows)
+    visitors = {who: Visitor(market, who) for who in ("alfa_administrator", "administrator")}
+    lists = [
+        route for route in routes(rows) if route.method == "get" and route.name.endswith("list")
+    ]
+
+    def measure():
+        measured = {}
+        for who, visitor in visitors.items():
+            for route in (route for route in lists if who in route.allowed):
+                with CaptureQueriesContext(connection) as queries:
+                    size = len(visitor.visit(route).content)
+                measured[who, route.name] = len(queries), size
+        return measured
+
+    market.allot(rows["auction"])
+    market.go(rows["auction"].day, "16:00")
+    few = measure()
+    simulation.play(days=8, seed=1)
+    many = measure()
+    assert sum(many[key][1] > few[key][1] for key in few) > 30  # the lists did grow
+    assert {key: (few[key][0], many[key][0]) for key in few if many[key][0] > few[key][0]} == {}
