@@ -1,13 +1,15 @@
 """`calc netting`: each member's net securities and cash."""
 
+import re
 from argparse import Namespace
+from collections.abc import Iterator, Sequence
 
 from apps.calculators.base import Calculator, Lines, not_positive, repeated
 from apps.clearing.rules.netting import Delivery, net
 from apps.core.rules.money import cents
-from apps.core.rules.refusals import refuse_any
+from apps.core.rules.refusals import Problem, refuse_any
 from apps.core.tabular.columns import Column, Formats, Number
-from apps.core.tabular.reader import read_table
+from apps.core.tabular.reader import Row, read_table
 
 COLUMNS = (
     Column("contract", ("contrato",)),
@@ -22,9 +24,21 @@ COLUMNS = (
 )
 
 
+def _bad_codes(rows: Sequence[Row]) -> Iterator[Problem]:
+    """A mistyped asset would net apart from its twin, with no other sign."""
+    for row in rows:
+        for name in ("isin", "currency"):
+            if not re.fullmatch(r"[A-Za-z0-9$_-]+", row[name]):
+                yield Problem("bad_code", "Use only letters, digits and hyphens.").at(
+                    row.number, name
+                )
+
+
 def compute(content: bytes, formats: Formats, options: Namespace) -> Lines:
     rows = read_table(content, COLUMNS, formats)
-    refuse_any([*repeated(rows, "contract"), *not_positive(rows, "quantity", "amount")])
+    refuse_any(
+        [*repeated(rows, "contract"), *not_positive(rows, "quantity", "amount"), *_bad_codes(rows)]
+    )
     positions = net(
         Delivery(
             security=row["isin"].upper(),

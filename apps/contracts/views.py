@@ -21,11 +21,11 @@ def ticket_response(contract: Contract) -> HttpResponse:
 
 class ContractTable(tables.Table):
     id = tables.Column(_("Number"), linkify=True, localize=False)
-    emission = tables.Column(
+    emission = tables.Name(
         _("Security"), order_by=("emission__issuer__firm__code", "emission__series")
     )
-    buyer_name = tables.Column(_("Buyer"), default=_("Not disclosed"))
-    seller_name = tables.Column(_("Seller"), default=_("Not disclosed"))
+    buyer_name = tables.Name(_("Buyer"), default=_("Not disclosed"))
+    seller_name = tables.Name(_("Seller"), default=_("Not disclosed"))
     quantity = tables.Figure(_("Quantity"))
     price = tables.Figure(_("Price"), shown=wording.price)
     amount = tables.Figure(_("Cash amount"), shown=wording.money)

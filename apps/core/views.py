@@ -94,6 +94,7 @@ class AuditTable(tables.Table):
 
 class AuditPages(Pages):
     model, table = AuditEntry, AuditTable
+    title = _("Audit trail")
 
     def visible(self, viewer: Actor) -> QuerySet[Any]:
         return selectors.audit_trail(viewer)

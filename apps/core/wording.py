@@ -11,7 +11,7 @@ from babel import numbers
 from django.conf import settings
 from django.utils import translation
 from django.utils.formats import date_format
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from apps.core import clock
 from apps.core.rules.money import Exact, plain, rounded
@@ -19,6 +19,18 @@ from apps.core.rules.refusals import Problem, Text
 
 T = TypeVar("T")
 NOTHING = "—"
+
+# The columns of uploaded files, each under a title that the reader accepts in that language.
+_COLUMNS = {
+    "account": gettext_lazy("account"),
+    "buy": gettext_lazy("buy"),
+    "date": gettext_lazy("date"),
+    "lot": gettext_lazy("lot"),
+    "price": gettext_lazy("price"),
+    "quantity": gettext_lazy("quantity"),
+    "reference": gettext_lazy("reference"),
+    "sell": gettext_lazy("sell"),
+}
 
 
 @cache
@@ -80,7 +92,8 @@ def located(problem: Problem) -> str:
     if problem.row:
         places.append(gettext("Row %(row)s") % {"row": problem.row})
     if problem.field and (problem.row or problem.code == "missing_column"):
-        places.append(gettext("column %(column)s") % {"column": problem.field})
+        column = _COLUMNS.get(problem.field, problem.field)
+        places.append(gettext("column %(column)s") % {"column": column})
     return f"{', '.join(places)}: {show(problem.text)}" if places else show(problem.text)
 
 

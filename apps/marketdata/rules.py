@@ -39,7 +39,8 @@ def jumps(
     if nearest and sell > 0 and abs(sell - nearest) * 100 > nearest * limit_pct:
         yield Problem(
             "rate_jumps",
-            "This is more than %(limit)s%% from the nearest day's %(nearest)s. If it is right, enter it as a correction.",
+            "This is more than %(limit)s%% from the nearest day's %(nearest)s. "
+            "If it is right, enter it as a correction.",
             "sell",
             limit=limit_pct,
             nearest=nearest,

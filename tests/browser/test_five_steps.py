@@ -111,7 +111,7 @@ def test_from_filing_to_settlement(server, person):
         "Lote mínimo": "100000",
         "Múltiplo": "100000",
         "Vencimiento": str(maturity),
-        "Tasa facial bruta": "8,5",
+        "Tasa facial bruta (%)": "8,5",
     }
     fill(issuer, terms)
     press(issuer, "Presentar una emisión")

@@ -35,9 +35,8 @@ def test_a_key_is_its_users_own_and_a_refusal_does_not_use_it_up(market):
 
 def test_the_same_request_twice_at_once_has_one_effect(committed):
     path = f"auctions/{committed.open_auction().pk}/bid/"
-    answers = together(
-        *(lambda api=committed.api("alfa"): api.post(path, BID, key="k").json() for _ in range(3))
-    )
+    clients = [committed.api("alfa") for _ in range(3)]
+    answers = together(*(lambda api=api: api.post(path, BID, key="k").json() for api in clients))
     assert [answer["id"] for answer in answers] == [str(Bid.objects.get().pk)] * 3
 
 

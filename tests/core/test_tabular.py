@@ -61,9 +61,11 @@ FILES = {
     "utf-8 with a mark": PLAIN.encode("utf-8-sig"),
     "utf-16 with tabs": PLAIN.replace(",", "\t").encode("utf-16"),
     "windows": PLAIN.replace("\n", "\r\n").encode("cp1252"),
-    "spanish": "Informe de marzo\n\n MONTO ; Día ;Nombre;Tasa (%);\n;;;;\n1.234,50;31 mar 2027; Peña ;7,25 %;\n",
+    "spanish": "Informe de marzo\n\n MONTO ; Día ;Nombre;Tasa (%);\n"
+    ";;;;\n1.234,50;31 mar 2027; Peña ;7,25 %;\n",
     "quoted": 'name,day,amount,rate,notes\n"Peña","03/31/2027","1,234.50",7.25,"a, b"\n',
-    "html": "<html><table><tr><th>name<th>day<th>amount<th>rate<tr><td>Pe&ntilde;a<td>31/03/2027<td>1&nbsp;234,5<td>7,25</table>",
+    "html": "<html><table><tr><th>name<th>day<th>amount<th>rate"
+    "<tr><td>Pe&ntilde;a<td>31/03/2027<td>1&nbsp;234,5<td>7,25</table>",
     "xlsx": _xlsx(),
     "xls": _xls(),
 }
@@ -128,6 +130,8 @@ def test_text_stays_text_and_figures_stay_figures():
             'name,day,amount,rate,notes\nA,2027-01-01,1,1,"open\nB,2027-01-01,2,1,\n',
             "unclosed_quote",
         ),
+        ("name,day,amount,rate\nA,2027-01-01,1,1\nTOTAL,2027-01-01,1,1\n", "row_of_totals"),
+        (PLAIN.encode() + b"\xff", "unreadable_file"),
         ("name,day,rate,amount,notes\nA,2027-01-01,1,1,000\n", "too_many_cells"),
         ("name,day,amount (thousands),rate\nA,2027-01-01,1,1\n", "missing_column"),
         ("name,day,amount,rate,monto\nA,2027-01-01,1,1,2\n", "repeated_column"),

@@ -81,7 +81,8 @@ ACCESS = {
 OTHERS = {
     "home health sign_in forgot_password choose_password sandbox:tour api:root api:schema api:docs": ALL,
     "language sign_out admin:password_change admin:app_list": ALL,
-    "inbox account second_factor disable_second_factor change_password revoke_token api:clock api:inbox": USERS,
+    "inbox account second_factor disable_second_factor change_password revoke_token": USERS,
+    "api:clock api:inbox": USERS,
     "api:events": USERS - STAFF,
     "document api:document": STAFF | {"issuer"},
     "admin:index admin:jsi18n admin:search sandbox:clock sandbox:next_event sandbox:mail": STAFF,

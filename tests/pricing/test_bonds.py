@@ -3,7 +3,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-import QuantLib as ql  # noqa: N813
+import QuantLib as ql
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 

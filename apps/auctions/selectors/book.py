@@ -52,7 +52,7 @@ def bids(viewer: Actor) -> QuerySet[Bid]:
 
 
 def standing(auction: Auction) -> QuerySet[Bid]:
-    """In time order. Unscoped: for services, and for the selectors below once they have checked the viewer."""
+    """In time order. Unscoped: for services, and for selectors that have checked the viewer."""
     return (
         Bid.objects.filter(auction=auction)
         .exclude(state=Bid.State.WITHDRAWN)

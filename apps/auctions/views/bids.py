@@ -11,7 +11,7 @@ from apps.core.web.pages import Pages
 
 class BidTable(tables.Table):
     entered_at = tables.When(_("Entered at"), linkify=lambda record: record.get_absolute_url())
-    auction = tables.Column(_("Auction"), order_by="auction_id")
+    auction = tables.Name(_("Auction"), order_by="auction_id")
     account = tables.Column(_("Account"), "account__code")
     reference = tables.Column(_("Reference"))
     clean_price = tables.Figure(_("Price"), shown=wording.price)

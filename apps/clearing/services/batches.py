@@ -126,7 +126,8 @@ def _net_and_block(batch: Batch, legs: QuerySet[Leg], *, cash: bool) -> None:
     short = [position for position in blocking.block(batch, nets, cash=cash) if position.short]
     for position in short:
         text = Text(
-            "%(row)s: %(member)s is short of %(amount)s of %(asset)s. What is still short at %(time)s is extracted.",
+            "%(row)s: %(member)s is short of %(amount)s of %(asset)s. "
+            "What is still short at %(time)s is extracted.",
             row=batch,
             member=position.member,
             amount=position.short,

@@ -49,7 +49,7 @@ class NumberField(forms.Field):
         """A stored value is shown so that it reads back as itself."""
         if not isinstance(value, Decimal):
             return value
-        text = plain(value)
+        text = f"{Decimal(plain(value)):,f}".replace(",", " ")
         return wording.localise(text + "0" if len(text.partition(".")[2]) == 3 else text)
 
 

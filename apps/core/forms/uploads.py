@@ -30,6 +30,7 @@ class TableUploadForm(InputForm):
     )
     decimal_mark = forms.ChoiceField(
         label=_("Decimal mark"),
+        help_text=_("Needed only if a number such as 1,000 could be read in two ways."),
         required=False,
         choices=[
             ("", _("As the file shows")),
@@ -65,6 +66,7 @@ class TableUploadForm(InputForm):
                 self.content = b""
         if not 0 < len(self.content) <= documents.MAX_TABLE_BYTES:
             raise forms.ValidationError(_("Choose a file."), code="required")
+        self.fields["file"].help_text = _("Your file is kept. Choose another only to replace it.")
         return file
 
     def arguments(self) -> dict[str, Any]:

@@ -53,7 +53,7 @@ class Stateful(FSMModelMixin, Page):
         return str(dict(self._meta.get_field("state").choices)[self.state])  # type: ignore[union-attr, arg-type]
 
     def governing_rows(self) -> Iterable["Stateful"]:
-        """Rows that must be up to date, and stay as they are, while this one changes: a bid's auction, say."""
+        """Rows to bring up to date, and hold still, while this one changes: a bid's auction, say."""
         return ()
 
 

@@ -23,7 +23,7 @@ class AuditEntry(AboutSubject):
 
     class Meta:
         verbose_name = _("audit entry")
-        verbose_name_plural = _("audit trail")
+        verbose_name_plural = _("audit entries")
         indexes = [models.Index(fields=["subject_type", "subject_id", "id"])]
         triggers = [append_only()]
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db import models
+from django.utils.text import capfirst, format_lazy
 
 from apps.core.forms import fields
 
@@ -38,3 +39,6 @@ class PriceField(_Figure):
 
 class PercentField(_Figure):
     size, form_field = (14, 10), fields.PercentField
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(label=format_lazy("{} (%)", capfirst(self.verbose_name)), **kwargs)

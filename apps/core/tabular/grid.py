@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -68,13 +69,17 @@ def _decode(content: bytes) -> str:
         guess = charset_normalizer.from_bytes(content, cp_isolation=["utf_16_le", "utf_16_be"])
         best = guess.best()
         marked = best.encoding if best else None
+    if marked is None and re.search(rb"\xc3[\x81-\xbc]", content):
+        marked = (
+            "utf-8"  # an accented letter in UTF-8: a stray byte elsewhere is damage, not Windows
+        )
     for encoding in [marked] if marked else ["utf-8", "cp1252", "mac_roman"]:
         try:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text.translate(_INVISIBLE)
+            return unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     raise _unreadable()
 
 

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from itertools import islice
 
 from apps.core.rules.refusals import Problem, Refusal, refuse_any
-from apps.core.tabular.columns import Column, Number
+from apps.core.rules.words import fold
+from apps.core.tabular.columns import Choice, Column, Number
 from apps.core.tabular.grid import Cell, Grid, candidate_grids
 
 MAX_TITLE_ROWS = 30
 
 Line = tuple[int, list[Cell]]
+_TOTALS = ("total", "totals", "totales", "suma", "sum", "grandtotal", "totalgeneral")
 # "Precio (%)" is "Precio", but "Monto (miles)" is not "Monto".
 _UNIT = re.compile(r"\((%|[$₡¢€]|[A-Z]{2}\$|CRC|USD|DOP|EUR|UDES)\)$")
 
@@ -47,6 +49,17 @@ class Table:
                             title=str(title)[:40],
                         ).at(number, column.name)
 
+    def totals(self, columns: Sequence[Column]) -> Iterator[Problem]:
+        """A closing row of totals would be read as one more bid or contract."""
+        words = {self.places.get(column.name) for column in columns if isinstance(column, Choice)}
+        for number, cells in self.lines[1:][-1:]:
+            if any(
+                fold(str(cell)) in _TOTALS for place, cell in enumerate(cells) if place not in words
+            ):
+                yield Problem("row_of_totals", "This looks like a row of totals. Remove it.").at(
+                    number
+                )
+
     def slipped(self, columns: Sequence[Column]) -> Iterator[Problem]:
         """An unquoted 1,000 in a comma-separated file shifts every cell after it."""
         if self.separator is None:
@@ -64,7 +77,8 @@ class Table:
             if is_split or any(cell != "" for cell in cells[width:]):
                 yield Problem(
                     "too_many_cells",
-                    "The row's cells do not line up with the header. Is there a “%(separator)s” inside a value?",
+                    "The row's cells do not line up with the header. "
+                    "Is there a “%(separator)s” inside a value?",
                     separator=self.separator,
                 ).at(number)
 

@@ -43,7 +43,7 @@ def read_table(
     ]
     by_column = {c.name: [table.cell(cells, c) for _, cells in lines] for c in columns}
     usual = _usual_mark(columns, by_column, table.separator)
-    problems = [*table.misnamed(columns), *table.slipped(columns)]
+    problems = [*table.misnamed(columns), *table.totals(columns), *table.slipped(columns)]
     rows = [Row(number, {}) for number, _ in lines]
     for column in columns:
         cells = by_column[column.name]

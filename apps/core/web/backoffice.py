@@ -102,7 +102,9 @@ def _column(name: str, declared: Column) -> Callable[[Any], str]:
     )
     style = declared.attrs.get("cell", {}).get("class", "text")
 
-    @admin.display(description=declared.verbose_name, ordering=ordering)
+    title = format_html('<span class="rd-{}">{}</span>', style, declared.verbose_name)
+
+    @admin.display(description=title, ordering=ordering)
     def column(row: Any) -> str:
         value = accessor.resolve(row, quiet=True)
         field = accessor.get_field(type(row))

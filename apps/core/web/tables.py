@@ -19,6 +19,7 @@ from apps.core.forms.fields import DateField
 __all__ = [
     "Column",
     "Figure",
+    "Name",
     "Related",
     "Search",
     "State",
@@ -42,6 +43,15 @@ class Figure(Column):
 
     def value(self, value: Any) -> Any:
         return value
+
+
+class Name(Column):
+    """Kept to one line, and cut short if it is long."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(
+            *args, attrs={"td": {"class": "name", "title": lambda value: value}}, **options
+        )
 
 
 class When(Column):

@@ -1,0 +1,136 @@
+"""Whatever is typed anywhere gets an answer, never a server error."""
+
+import pytest
+from django.db import transaction
+
+from portal.urls import PAGES
+from tests.market import BOND, BOND_TERMS, FRIDAY, SHARE
+from tests.portal.routes import routes, scene
+
+AWKWARD = (
+    *("", "-1", "0", "1,000", "NaN", "9" * 30, "999999999999999", "0.000001", "9999.999999"),
+    *(
+        "1900-01-01",
+        "2200-12-31",
+        "9999-12-31",
+        "24:00",
+        "²",
+        "ß" * 12,
+        "\0",
+        "'; --",
+        "%s{0}",
+        "x" * 3000,
+    ),
+)
+EMISSION = {
+    **BOND_TERMS,
+    "issuer": "TESORO",
+    "kind": "floating",
+    "code": "0NTEST000098",
+    "series": "A",
+}
+EMISSION |= {
+    "reference_rate": "TBP",
+    "spread_pct": "1",
+    "frequency": "2",
+    "basis": "365/365",
+    "redemption_pct": "100",
+}
+AUCTION = {
+    "emission": BOND,
+    "amount": "1000",
+    "day": str(FRIDAY),
+    "allotment_day": str(FRIDAY),
+    "limit": "90",
+}
+AUCTION |= {
+    "opens": "09:00",
+    "settlement_days": "1",
+    "commission": "annualised",
+    "commission_pct": "1",
+    "participants": "ALFA",
+}
+CASH = {
+    "direction": "paid_in",
+    "member": "ALFA",
+    "currency": "CRC",
+    "amount": "1",
+    "reference": "R",
+}
+WRITES = {
+    "emissions/": ("issuer", EMISSION),
+    "emissions/{emission}/extend/": ("listing", {"days": "5", "reason": "R"}),
+    "auctions/": ("issuer", AUCTION),
+    "auctions/{auction}/bid/": (
+        "alfa",
+        {"price": "99", "quantity": "1000", "account": "ALFA-1", "reference": "R"},
+    ),
+    "holdings/cash/": ("operations", CASH),
+    "holdings/securities/": (
+        "operations",
+        {
+            "direction": "paid_in",
+            "account": "{account}",
+            "emission": SHARE,
+            "quantity": "1",
+            "reference": "R",
+        },
+    ),
+    "rates/enter/": ("operations", {"code": "USD", "day": "2020-01-01", "buy": "1", "sell": "2"}),
+    "parameters/amend/": (
+        "operations",
+        {"key": "fees.ticket", "value": "1", "effective_from": "2028-01-01", "reason": "R"},
+    ),
+    "holidays/add/": ("operations", {"day": "2028-01-04", "name": "N"}),
+    "firms/": (
+        "operations",
+        {"code": "NEW", "name": "N", "kind": "institution", "clearing_member": "ALFA"},
+    ),
+    "users/": ("alfa_administrator", {"name": "N", "email": "n@alfa.example", "roles": "trader"}),
+}
+
+
+@pytest.mark.parametrize("path", WRITES)
+def test_no_value_in_any_field_breaks_a_write(market, path):
+    (who, valid), rows = WRITES[path], scene(market)
+    ids = {name: row.pk for name, row in rows.items()} | {
+        "account": rows["contract"].buyer_account_id
+    }
+    api, valid = market.api(who), {name: value.format(**ids) for name, value in valid.items()}
+    api.client.raise_request_exception = False
+
+    def status(body):
+        with transaction.atomic():
+            answer = api.post(path.format(**ids), body)
+            transaction.set_rollback(True)
+        return answer.status_code
+
+    assert status(valid) < 300
+    assert [
+        (name, value[:30])
+        for name in valid
+        for value in AWKWARD
+        if status({**valid, name: value}) >= 500
+    ] == []
+
+
+def test_every_list_sorts_by_each_column_exports_and_survives_any_filter(market):
+    rows, browser = scene(market), market.browser("administrator")
+    rows["bid"] = market.bid("alfa", rows["auction"], 99, 1000)
+    browser.raise_request_exception = False
+    asked = []
+    for prefix, pages in PAGES.items():
+        asked += [(f"/{prefix}/", {"sort": f"-{name}"}) for name in pages.table.base_columns]
+        asked += [(f"/{prefix}/", {"export": kind}) for kind in ("csv", "xlsx")]
+        names = ["page", "sort", *pages.filters.base_filters]
+        asked += [
+            (f"/{prefix}/", dict.fromkeys(names, value))
+            for value in ("1", "9" * 30, "²", "2200-12-31", "%_'")
+        ]
+    for route in routes(rows):
+        if route.name.endswith("_changelist"):
+            every_column = ".".join(map(str, range(1, 12)))
+            asked += [(route.url, {"o": every_column}), (route.url, {"q": "1 ² " + "9" * 30})]
+    assert [
+        (url, query) for url, query in asked if browser.get(url, query).status_code != 200
+    ] == []
