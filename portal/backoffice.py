@@ -14,6 +14,7 @@ from apps.core import selectors
 from apps.core.actors import actor_of
 
 _DEADLINES_SHOWN = 8
+_SILENCE_SECONDS = 60
 
 
 class BackOfficeSite(UnfoldAdminSite):
@@ -54,6 +55,7 @@ class BackOfficeSite(UnfoldAdminSite):
         context = {
             **self.each_context(request),
             "title": _("Work queue"),
+            "is_ticking": selectors.has_ticked_within(_SILENCE_SECONDS),
             "tasks": selectors.tasks(viewer),
             "failing": selectors.upcoming(deadlines.filter(attempts__gt=0)[:_DEADLINES_SHOWN]),
             "coming": selectors.upcoming(deadlines.filter(attempts=0)[:_DEADLINES_SHOWN]),

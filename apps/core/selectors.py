@@ -3,17 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 from uuid import UUID
 
 from django.apps import apps
 from django.db.models import Model, QuerySet
+from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from apps.core.actors import CLOCK, Actor, any_includes
-from apps.core.models import AuditEntry, Deadline, Document, Notice
+from apps.core.models import AuditEntry, Deadline, Document, Exchange, Notice
 from apps.core.models.base import Stateful, subject
 from apps.core.rules.refusals import Unknown
 from apps.core.services import audit
@@ -93,6 +94,10 @@ def audit_trail(viewer: Actor) -> QuerySet[AuditEntry]:
 def deadlines(viewer: Actor) -> QuerySet[Deadline]:
     pending = Deadline.objects.order_by("due_at", "id")
     return pending if viewer.is_staff else pending.none()
+
+
+def has_ticked_within(seconds: float) -> bool:
+    return Exchange.objects.filter(ticked_at__gte=Now() - timedelta(seconds=seconds)).exists()
 
 
 def upcoming(pending: Iterable[Deadline]) -> list[tuple[Deadline, Model, str]]:

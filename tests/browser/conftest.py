@@ -1,4 +1,4 @@
-"""The whole system: `rueda serve --demo`, from a wheel installed outside the checkout."""
+"""The whole system: `rueda serve --demo`, installed outside the checkout with only its own requirements."""
 
 import os
 import shutil
@@ -44,23 +44,12 @@ class Server:
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("rueda")
-    install = [
-        "install",
-        "--quiet",
-        "--no-deps",
-        "--no-build-isolation",
-        "--target",
-        folder / "site",
-        ROOT,
-    ]
+    subprocess.run([sys.executable, "-m", "venv", folder / "site"], check=True)
     subprocess.run(
-        [sys.executable, "-m", "pip", "--disable-pip-version-check", *install], check=True
+        [folder / "site/bin/pip", "install", "--quiet", "--disable-pip-version-check", ROOT],
+        check=True,
     )
-    environment = {
-        **os.environ,
-        "RUEDA_HOME": str(folder / "home"),
-        "PYTHONPATH": str(folder / "site"),
-    }
+    environment = {**os.environ, "RUEDA_HOME": str(folder / "home")}
     del environment["DJANGO_SETTINGS_MODULE"]
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]

@@ -4,6 +4,7 @@ import os
 import socket
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import connection
 from django.utils import translation
 
-from apps.core import clock
+from apps.core import clock, selectors
 from apps.core.models import Exchange
 from apps.core.rules.refusals import Refusal
 from apps.rulebook import shipped
@@ -24,7 +25,7 @@ from portal.embedded import broker, postgres
 from portal.supervisor import Supervisor
 
 _LOOPBACK = "127.0.0.1"
-_START_SECONDS = 90
+_START_SECONDS = 300
 _CELERY = [sys.executable, "-m", "celery", "--quiet", "-A", "portal.celery"]
 
 
@@ -61,10 +62,10 @@ class Command(BaseCommand):
         self.prepare(demo=options["demo"], rulebook=options["rulebook"])
         if clock.exchange().is_sandbox and host != _LOOPBACK:
             raise CommandError("A sandbox's logins are public, so it listens only on loopback.")
-        connection.close()
         with tempfile.TemporaryDirectory() as scratch, Supervisor(environment) as supervisor:
             if self.start(supervisor, host, port, scratch):
                 self.announce(url)
+                connection.close()
                 supervisor.watch(lambda: _keep_embedded_up(supervisor))
             elif not supervisor.stopping:
                 raise CommandError("The exchange did not start: see the messages above.")
@@ -89,6 +90,7 @@ class Command(BaseCommand):
                 raise CommandError(refusal) from refusal
 
     def start(self, supervisor: Supervisor, host: str, port: int, scratch: str) -> bool:
+        """True once a tick has gone from beat through the worker, and the web server answers."""
         home = settings.RUEDA_HOME
         if _start_broker(supervisor) and not supervisor.wait_until(
             lambda: broker.is_up(home), _START_SECONDS
@@ -109,7 +111,13 @@ class Command(BaseCommand):
         ]
         address = ["--host", host, "--port", str(port)]
         supervisor.start("web server", [*granian, *threads, *address, "portal.wsgi:application"])
-        return supervisor.wait_until(lambda: _answers(host, port), _START_SECONDS)
+        started = time.monotonic()
+        return supervisor.wait_until(
+            lambda: (
+                selectors.has_ticked_within(time.monotonic() - started) and _answers(host, port)
+            ),
+            _START_SECONDS,
+        )
 
     def announce(self, url: str) -> None:
         lines = [
