@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 from apps.core import clock, selectors
 from apps.core.actors import FIRM_ROLES, PUBLIC, USERS, VISITORS, Party, Role, any_includes
 from apps.sandbox import cast
-from apps.sandbox.views import visited_logins
+from apps.sandbox.views import coming_event, visited_logins
 
 _ALL = (VISITORS, USERS)
 _FIRMS = (Party(FIRM_ROLES),)
@@ -133,6 +133,7 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "unread": selectors.inbox(viewer).filter(is_read=False).count,
         "sandbox_logins": cast.OFFERED_LOGINS if exchange.is_sandbox else (),
         "visited_logins": visited_logins(request) if exchange.is_sandbox and is_inside else (),
+        "next_event": lambda: coming_event(viewer),
         "sandbox_password": cast.PASSWORD if exchange.is_sandbox else "",
     }
 

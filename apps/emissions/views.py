@@ -15,7 +15,7 @@ from apps.emissions.models import KINDS, Emission
 
 class EmissionTable(tables.Table):
     series = tables.Column(_("Series"), linkify=True)
-    issuer = tables.Column(_("Issuer"), "issuer__firm__name")
+    issuer = tables.Name(_("Issuer"), "issuer__firm__name")
     code = tables.Column(_("Code"))
     kind = tables.Column(_("Kind"))
     currency = tables.Column(_("Currency"))

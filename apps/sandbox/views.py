@@ -18,7 +18,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from apps.core import clock, selectors, wording
-from apps.core.actors import actor_of
+from apps.core.actors import Actor, actor_of
 from apps.core.forms import fields
 from apps.core.models import Deadline, Mail
 from apps.core.rules.refusals import Refusal
@@ -54,6 +54,16 @@ def visited_logins(request: Any) -> list[str]:
     current = [request.user.email] if request.user.is_authenticated else []
     known = dict.fromkeys([*request.session.get("visited_logins", []), *current])
     return [email for email in known if email not in _CAST]
+
+
+def coming_event(viewer: Actor) -> str:
+    """What "go to the next event" would set off, so that nobody voids an auction unawares."""
+    deadline = selectors.deadlines(viewer).filter(attempts=0).first()
+    return (
+        f"{wording.show(deadline.due_at)} · {selectors.action_label(deadline.action)}"
+        if deadline
+        else ""
+    )
 
 
 @in_a_sandbox(staff=False)

@@ -1,6 +1,8 @@
 // Small comforts. Every page also works without them.
 "use strict";
 
+const hoursOf = (milliseconds) => new Date(milliseconds).toISOString().slice(11, 19);
+
 document.addEventListener("DOMContentLoaded", () => {
   // A field that applies only to some values of another.
   for (const input of document.querySelectorAll("[data-when]")) {
@@ -27,8 +29,20 @@ document.addEventListener("DOMContentLoaded", () => {
   for (const face of document.querySelectorAll("[data-clock]")) {
     const start = Date.parse(`1970-01-01T${face.textContent.trim()}Z`);
     setInterval(() => {
-      face.textContent = new Date(start + performance.now() - loaded).toISOString().slice(11, 19);
+      face.textContent = hoursOf(start + performance.now() - loaded);
     }, 1000);
+  }
+
+  // The time left in a stage. A page with no form on it then shows the next stage by itself.
+  for (const face of document.querySelectorAll("[data-countdown]")) {
+    const length = Number(face.dataset.countdown) * 1000;
+    const update = () => {
+      face.textContent = hoursOf(Math.max(0, length - (performance.now() - loaded)));
+    };
+    update();
+    setInterval(update, 1000);
+    face.parentElement.hidden = false;
+    if ("reloads" in face.dataset) setTimeout(() => location.reload(), length + 3000);
   }
 
   for (const form of document.querySelectorAll("form[data-too-large]")) {

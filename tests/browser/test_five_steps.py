@@ -153,6 +153,7 @@ def test_from_filing_to_settlement(server, person):
     shows(alfa, "puede ser 1000 o 1", within="#preview")
     fill(alfa, {"Cantidad": "9 000 000"})
     shows(alfa, "Rendimiento", "Valor transado", "99,50", within="#preview")
+    expect(alfa.get_by_role("timer")).to_have_text(re.compile(r"0[12]:\d\d:\d\d"))
     press(alfa, "Ofertar")
     act(alfa, "Modificar", {"Cantidad": "8 000 000"})
     click(delta, name)
@@ -183,6 +184,9 @@ def test_from_filing_to_settlement(server, person):
 
     # 5. The batch settles Alfa's contract, and leaves Delta's with staff.
     click(staff, re.compile("Lotes"))
+    expect(staff.locator("#result_list tbody tr").first).to_have_text(
+        re.compile(r"^\s*\d+ \w+ \d{4}\s+Recibiendo contratos\s*$")
+    )
     staff.locator("#result_list tbody a").first.click()
     for stage, state in [
         ("Bloqueo de valores de días previos", "Valores de días previos bloqueados"),

@@ -11,6 +11,7 @@ from apps.core.forms import InputForm, fields
 class AllotmentForm(InputForm):
     intro = _("Try any amount and cut-off: nothing happens until you allot. An allotment is final.")
     preview_template = "auctions/_allotment_preview.html"
+    guide_template = "auctions/_allotment_guide.html"
 
     amount = fields.AmountField(label=_("Amount to allot"))
     cut_off = fields.PriceField(

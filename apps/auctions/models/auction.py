@@ -237,5 +237,16 @@ class Auction(Stateful):
         return clock.at(self.allotment_day, self.allot_until)
 
     @property
+    def stage_ends_at(self) -> datetime | None:
+        ends = {
+            self.State.ANNOUNCED: self.opens_at,
+            self.State.SUBSCRIPTION: self.bids_end_at,
+            self.State.DISCLOSURE: self.allotment_starts_at,
+            self.State.ALLOTMENT: self.allotment_ends_at,
+            self.State.ALLOTTED: self.closes_at,
+        }
+        return ends.get(self.state)
+
+    @property
     def closes_at(self) -> datetime:
         return clock.at(self.allotment_day, self.closes)

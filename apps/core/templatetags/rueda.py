@@ -1,11 +1,12 @@
 """Filters and tags that every template has."""
 
+from datetime import datetime
 from typing import Any
 
 from django import template
 from django.templatetags.static import static
 
-from apps.core import wording
+from apps.core import clock, wording
 from apps.core.web import links
 
 register = template.Library()
@@ -26,6 +27,12 @@ def price(value: Any) -> str:
 @register.filter
 def model_name(row: Any) -> str:
     return str(row._meta.model_name)
+
+
+@register.filter
+def seconds_away(moment: datetime) -> int:
+    """By the market clock, which a browser's own may not agree with."""
+    return max(0, int((moment - clock.now()).total_seconds()))
 
 
 @register.simple_tag(takes_context=True)

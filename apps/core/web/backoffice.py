@@ -100,11 +100,9 @@ def _column(name: str, declared: Column) -> Callable[[Any], str]:
     ordering = (
         str((declared.order_by or [accessor])[0]) if declared.orderable is not False else None
     )
-    style = declared.attrs.get("cell", {}).get("class", "text")
+    style = declared.attrs.get("cell", declared.attrs.get("td", {})).get("class", "text")
 
-    title = format_html('<span class="rd-{}">{}</span>', style, declared.verbose_name)
-
-    @admin.display(description=title, ordering=ordering)
+    @admin.display(description=declared.verbose_name, ordering=ordering)
     def column(row: Any) -> str:
         value = accessor.resolve(row, quiet=True)
         field = accessor.get_field(type(row))
@@ -118,5 +116,5 @@ def _column(name: str, declared: Column) -> Callable[[Any], str]:
             text = declared.render(value)
         return format_html('<span class="rd-{}">{}</span>', style, text)
 
-    column.__name__ = name
+    column.__name__ = f"{name}_{style}"  # the admin makes its header's class from this
     return column
