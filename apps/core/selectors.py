@@ -40,10 +40,6 @@ class Task:
     task: StrOrPromise
     due: date | datetime | None
 
-    @property
-    def kind(self) -> str:
-        return str(self.row._meta.verbose_name)
-
 
 def history(viewer: Actor, row: Stateful) -> list[Step]:
     """Outsiders see only the moves of a row that they can see: no names and no reasons."""
@@ -132,21 +128,25 @@ def inbox(viewer: Actor) -> QuerySet[Notice]:
     return Notice.objects.filter(user_id=viewer.user_id or 0).order_by("-at")
 
 
+def task(viewer: Actor, row: Stateful) -> Task | None:
+    """What the viewer has to do about a row, if it is their turn."""
+    turn = WORKFLOWS[row._meta.label].awaiting.get(row.state)
+    if turn and any_includes(turn.parties, viewer, row):
+        return Task(row, turn.task, turn.due(row))
+    return None
+
+
 def tasks(viewer: Actor) -> list[Task]:
     """Everything in which it is the viewer's turn, the most urgent first."""
-    found = []
+    found: list[Task] = []
     for flow in WORKFLOWS.values():
-        turns = {
-            state: turn
+        states = [
+            state
             for state, turn in flow.awaiting.items()
-            if any(not viewer.roles.isdisjoint(party.roles) for party in turn.parties)
-        }
-        rows = flow.visible(viewer).filter(state__in=turns).order_by("pk")[:_TASKS_A_WORKFLOW]
-        found += [
-            Task(row, turns[row.state].task, turns[row.state].due(row))
-            for row in rows
-            if any_includes(turns[row.state].parties, viewer, row)
+            if any(viewer.roles.intersection(party.roles) for party in turn.parties)
         ]
+        rows = flow.visible(viewer).filter(state__in=states).order_by("pk")[:_TASKS_A_WORKFLOW]
+        found += filter(None, (task(viewer, row) for row in rows))
     return sorted(found, key=_urgency)
 
 

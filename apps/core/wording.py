@@ -15,7 +15,7 @@ from django.utils.translation import gettext, gettext_lazy
 
 from apps.core import clock
 from apps.core.rules.money import Exact, plain, rounded
-from apps.core.rules.refusals import Problem, Text
+from apps.core.rules.refusals import Problem, Refusal, Text
 
 T = TypeVar("T")
 NOTHING = "—"
@@ -95,6 +95,10 @@ def located(problem: Problem) -> str:
         column = _COLUMNS.get(problem.field, problem.field)
         places.append(gettext("column %(column)s") % {"column": column})
     return f"{', '.join(places)}: {show(problem.text)}" if places else show(problem.text)
+
+
+def reasons(refusal: Refusal) -> str:
+    return " ".join(map(located, refusal.problems))
 
 
 def language() -> str:

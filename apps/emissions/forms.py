@@ -46,7 +46,7 @@ class _TermsForm(DraftForm):
 
     def prepare(self) -> None:
         book = rulebook.rulebook()
-        self.fields["currency"].choices = [(code, code) for code in book.currencies + book.indices]  # type: ignore[attr-defined]
+        self.offer_choices("currency", book.currencies + book.indices)
         for name in terms.VARYING:
             kinds = [kind for kind, names in terms.APPLICABLE.items() if name in names]
             self.show_only(name, when="kind", among=kinds)

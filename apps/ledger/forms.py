@@ -32,7 +32,7 @@ class CashForm(_MovementForm):
 
     def prepare(self) -> None:
         self.offer("member", Firm.objects.exclude(kind=Firm.Kind.INSTITUTION).order_by("name"))
-        self.fields["currency"].choices = [(code, code) for code in rulebook().currencies]  # type: ignore[attr-defined]
+        self.offer_choices("currency", rulebook().currencies)
 
 
 class _AccountField(forms.ModelChoiceField):

@@ -11,10 +11,6 @@ def _code_field() -> forms.Field:
     return forms.ChoiceField(label=_("Currency or index"))
 
 
-def _offer_codes(form: forms.BaseForm) -> None:
-    form.fields["code"].choices = [(code, code) for code in selectors.quoted_codes()]  # type: ignore[attr-defined]
-
-
 class RatesUploadForm(TableUploadForm):
     intro = _("Columns: date, buy and sell for a currency; date and value for an index.")
     preview_template = "marketdata/_upload.html"
@@ -22,7 +18,7 @@ class RatesUploadForm(TableUploadForm):
     code = _code_field()
 
     def prepare(self) -> None:
-        _offer_codes(self)
+        self.offer_choices("code", selectors.quoted_codes())
 
 
 class RateForm(DraftForm):
@@ -33,7 +29,7 @@ class RateForm(DraftForm):
         fields = ("code", "day", "buy", "sell")
 
     def prepare(self) -> None:
-        _offer_codes(self)
+        self.offer_choices("code", selectors.quoted_codes())
 
 
 class RateCorrectionForm(RateForm):

@@ -63,7 +63,7 @@ def _roles_field() -> forms.MultipleChoiceField:
 
 
 def _limit_roles(form: InputForm, roles: tuple[Role, ...]) -> None:
-    form.fields["roles"].choices = [(role.value, role.label) for role in roles]  # type: ignore[attr-defined]
+    form.offer_choices("roles", [(role.value, role.label) for role in roles])
 
 
 class InvitationForm(DraftForm):

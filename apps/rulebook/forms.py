@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
@@ -9,16 +7,16 @@ from apps.rulebook import selectors
 
 
 class AmendmentForm(InputForm):
-    key: Any = forms.ChoiceField(label=_("Parameter"))
+    key = forms.ChoiceField(label=_("Parameter"))
     value = forms.CharField(label=_("New value"), max_length=40)
     effective_from = fields.DateField(label=_("In force from"))
     reason = fields.ReasonField()
 
     def prepare(self) -> None:
-        self.fields["key"].choices = [  # type: ignore[attr-defined]
-            (key, f"{definition.labels[wording.language()]} · {key}")
-            for key, definition in selectors.rulebook().parameters.items()
-        ]
+        definitions, language = selectors.rulebook().parameters.items(), wording.language()
+        self.offer_choices(
+            "key", [(key, f"{one.labels[language]} · {key}") for key, one in definitions]
+        )
 
 
 class AddHolidayForm(InputForm):

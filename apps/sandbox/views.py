@@ -125,7 +125,7 @@ def _go(request: HttpRequest, moment: datetime) -> HttpResponse:
     try:
         services.advance_clock(actor=actor_of(request), to=moment)
     except Refusal as refusal:
-        messages.error(request, wording.show(refusal.problems[0].text))
+        messages.error(request, wording.reasons(refusal))
     else:
         _wait_for_the_worker(moment)
         messages.info(

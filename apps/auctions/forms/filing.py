@@ -75,8 +75,8 @@ class AuctionForm(DraftForm):
         self.offer("emission", emissions, choose_if_alone=True)
         if not emissions.exists():  # anyone can apply as an issuer, and the list is not for anyone
             self.offer("participants", Firm.objects.none())
-        currencies = [(code, code) for code in rulebook.rulebook().currencies]
-        self.fields["currency"].choices = [("", _("That of the emission")), *currencies]  # type: ignore[attr-defined]
+        own = ("", _("That of the emission"))
+        self.offer_choices("currency", [own, *rulebook.rulebook().currencies])
         self.show_only("commission_pct", when="commission", among=["flat", "annualised"])
         if not self.is_bound:
             days = map(auctions.earliest_day, emissions.order_by("-pk")[:_EMISSIONS_CONSULTED])

@@ -130,5 +130,5 @@ class AuctionPages(Pages):
                 bidding.place_bid.require_possible(viewer, row)
             except Refusal as refusal:
                 if isinstance(refusal, NotAllowed) or row.state == Auction.State.SUBSCRIPTION:
-                    return wording.show(refusal.problems[0].text)
+                    return wording.reasons(refusal)
         return ""

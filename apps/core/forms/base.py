@@ -1,6 +1,6 @@
 """The input of an action: one form class serves the portal, the admin and the API."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, time
 from decimal import Decimal
 from typing import Any, ClassVar
@@ -76,6 +76,12 @@ class InputForm(forms.Form):
         field.queryset = rows
         if choose_if_alone and len(first := rows[:2]) == 1:
             self.initial[name] = first[0]
+
+    def offer_choices(self, name: str, choices: Iterable[str | tuple[str, StrOrPromise]]) -> None:
+        """A bare value is its own label."""
+        field = self.fields[name]
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = [(one, one) if isinstance(one, str) else one for one in choices]
 
     def show_only(self, name: str, *, when: str, among: Sequence[str]) -> None:
         """The browser hides a field unless another has one of some values."""

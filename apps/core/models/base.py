@@ -8,6 +8,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_fsm import FSMField, FSMModelMixin
+from django_stubs_ext import StrOrPromise
 
 
 def append_only() -> pgtrigger.Trigger:
@@ -49,8 +50,10 @@ class Stateful(FSMModelMixin, Page):
         abstract = True
 
     @property
-    def state_label(self) -> str:
-        return str(dict(self._meta.get_field("state").choices)[self.state])  # type: ignore[union-attr, arg-type]
+    def state_label(self) -> StrOrPromise:
+        """Still untranslated, so that a notice can word it in each language."""
+        field: Any = self._meta.get_field("state")
+        return dict(field.choices)[self.state]
 
     def governing_rows(self) -> Iterable["Stateful"]:
         """Rows to bring up to date, and hold still, while this one changes: a bid's auction, say."""

@@ -53,11 +53,10 @@ def fire_due(*, wait: bool = False) -> int:
 def _postpone(deadline: Deadline, error: Exception, now: datetime) -> None:
     pause = min(2 ** min(deadline.attempts + 1, 10), _LONGEST_PAUSE_SECONDS)
     # A database error's text can quote a sealed bid: staff get its kind, and the log the rest.
-    refused = isinstance(error, Refusal) and [wording.show(p.text) for p in error.problems]
     Deadline.objects.filter(pk=deadline.pk).update(
         attempts=deadline.attempts + 1,
         retry_at=now + timedelta(seconds=pause),
-        error=" ".join(refused) if refused else type(error).__name__,
+        error=wording.reasons(error) if isinstance(error, Refusal) else type(error).__name__,
     )
     if not deadline.attempts:
         notices.notify(

@@ -52,7 +52,7 @@ class ActionView(View):
         try:
             self.action.require_possible(self.actor, self.row)
         except Refusal as refusal:
-            messages.warning(request, " ".join(map(wording.located, refusal.problems)))
+            messages.warning(request, wording.reasons(refusal))
             return redirect(self.back_url())
         form = self.action.form(actor=self.actor, row=self.row)
         form.initial.update(

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import django_filters
-from django.contrib import admin
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
 from django.db.models import Model, QuerySet, UUIDField
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import URLPattern, path
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 from django_stubs_ext import StrOrPromise
 from django_tables2 import RequestConfig, Table
@@ -108,7 +109,12 @@ class Pages:
             for action in actions
             if action.is_offered(viewer, row)
         ]
-        offered += self.more_buttons(viewer, row) if row else []
+        if row:
+            offered += self.more_buttons(viewer, row)
+        if row and viewer.is_staff and not links.in_admin(request):
+            offered.append(
+                Button(_("Open in the back office"), links.admin_url(self.model, "change", row.pk))
+            )
         return sorted(offered, key=lambda button: (button.grave, not button.advances))
 
     def turn_away(self, request: HttpRequest) -> HttpResponse | None:
@@ -129,14 +135,11 @@ class Pages:
         RequestConfig(request, paginate=False).configure(table)
         # Rows that tie in the chosen order must not change places between pages.
         table.data.data = table.data.data.order_by(*table.data.data.query.order_by, "-pk")
-        if kind := request.GET.get("export"):
+        if (kind := request.GET.get("export")) and not (filters and filters.errors):
             header, *lines = table.as_values()
             return downloads.table(kind, str(self.model._meta.verbose_name_plural), header, lines)
-        page = request.GET.get("page", "")
-        last = max(1, -(-len(table.rows) // ROWS_A_PAGE))
-        table.paginate(
-            per_page=ROWS_A_PAGE, page=max(1, min(int(page[:9]), last)) if page.isdecimal() else 1
-        )
+        page = Paginator(table.rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
+        table.paginate(per_page=ROWS_A_PAGE, page=page.number)
         context = {
             "title": self.title or capfirst(str(self.model._meta.verbose_name_plural)),
             "table": table,
@@ -155,39 +158,29 @@ class Pages:
     def row_view(self, request: HttpRequest, pk: object) -> HttpResponse:
         if refused := self.turn_away(request):
             return refused
-        if (
-            not request.user.is_authenticated
-            and not self.visible(actor_of(request)).filter(pk=pk).exists()
-        ):
+        if not request.user.is_authenticated and not self._is_public(pk):
             return redirect_to_login(request.get_full_path())  # a link from an e-mail, most likely
         viewer, row = actor_of(request), self.find(request, pk)
-        turn = self.flow.awaiting.get(row.state) if self.flow else None
         sections = [
             (title, list(facts(request, row, lines))) for title, lines in self.sections(viewer, row)
         ]
-        in_back_office = viewer.is_staff and admin.site.is_registered(self.model)
+        deadlines = selectors.upcoming(selectors.deadlines(viewer).filter(**subject(row))[:1])
         context = {
             **frame(request, self.model, str(row)),
             "row": row,
             "buttons": self.buttons(request, row),
-            "turn": turn
-            and any_includes(turn.parties, viewer, row)
-            and selectors.Task(row, turn.task, turn.due(row)),
+            "turn": selectors.task(viewer, row),
             "sections": [(title, lines) for title, lines in sections if lines],
             "history": selectors.history(viewer, row),
             "documents": selectors.documents(viewer, row),
-            "back_office_url": in_back_office
-            and not links.in_admin(request)
-            and links.admin_url(self.model, "change", row.pk),
-            "next_deadline": next(
-                iter(selectors.upcoming(selectors.deadlines(viewer).filter(**subject(row))[:1])),
-                None,
-            ),
-            "shared_url": self.flow
-            and self.flow.visible(PUBLIC).filter(pk=pk).exists()
-            and row.get_absolute_url(),
             "lead_template": self.lead_template,
             "template": self.template,
+            # For the sandbox's bar: where this row's clock goes next, and whether any role can stay here.
+            "next_deadline": deadlines[0] if deadlines else None,
+            "shared_url": row.get_absolute_url() if self._is_public(pk) else "",
             **self.context(viewer, row),
         }
         return render(request, "core/row.html", context)
+
+    def _is_public(self, pk: object) -> bool:
+        return self.visible(PUBLIC).filter(pk=pk).exists()

@@ -263,17 +263,19 @@ class Workflow(Generic[M]):
         )
 
     def _tell(self, row: M, actor: Actor) -> None:
-        state = dict(self.model._meta.get_field("state").choices)[row.state]  # type: ignore[union-attr, arg-type]
         others = notices.people(self.informed, row)
         if turn := self.awaiting.get(row.state):
             next_up = notices.people(turn.parties, row)
             others -= next_up
             text = Text(
-                "%(row)s: %(state)s. Your turn: %(task)s.", row=row, state=state, task=turn.task
+                "%(row)s: %(state)s. Your turn: %(task)s.",
+                row=row,
+                state=row.state_label,
+                task=turn.task,
             )
             notices.notify(_except(next_up, actor), text, row.get_absolute_url())
         if others:
-            text = Text("%(row)s: %(state)s.", row=row, state=state)
+            text = Text("%(row)s: %(state)s.", row=row, state=row.state_label)
             notices.notify(_except(others, actor), text, row.get_absolute_url())
 
 

@@ -28,7 +28,7 @@ def account(request: Any) -> HttpResponse:
         try:
             new_token = access.create_token(request.user, days=form.cleaned_data["days"])
         except Refusal as refusal:
-            form.add_error(None, wording.show(refusal.problems[0].text))
+            form.add_error(None, wording.reasons(refusal))
     context = {
         "title": _("My account"),
         "form": form,
@@ -71,6 +71,6 @@ class DisableSecondFactor(LoginRequiredMixin, FormView):
         try:
             access.disable_second_factor(user, form.cleaned_data["code"])
         except Refusal as refusal:
-            form.add_error("code", wording.show(refusal.problems[0].text))
+            form.add_error("code", wording.reasons(refusal))
             return self.form_invalid(form)
         return redirect("account")

@@ -67,7 +67,7 @@ class SecondFactor(LoginRequiredMixin, FormView):
         try:
             device = access.check_code(user, form.cleaned_data["code"])
         except Refusal as refusal:
-            form.add_error("code", wording.show(refusal.problems[0].text))
+            form.add_error("code", wording.reasons(refusal))
             return self.form_invalid(form)
         self.request.session.cycle_key()
         django_otp.login(self.request, device)
