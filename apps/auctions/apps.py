@@ -4,4 +4,4 @@ from django.utils.translation import gettext_lazy as _
 
 class AuctionsConfig(AppConfig):
     name = "apps.auctions"
-    verbose_name = _("Auctions")
+    verbose_name = _("Primary market")

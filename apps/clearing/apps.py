@@ -4,4 +4,4 @@ from django.utils.translation import gettext_lazy as _
 
 class ClearingConfig(AppConfig):
     name = "apps.clearing"
-    verbose_name = _("Clearing")
+    verbose_name = _("Settlement")

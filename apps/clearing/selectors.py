@@ -1,10 +1,14 @@
+from datetime import date, datetime
+
 from django.db.models import Q, QuerySet
 
 from apps.clearing.models import Batch, Position, Shortfall
 from apps.clearing.rules.netting import Delivery, Payment
 from apps.contracts.models import Leg
+from apps.core import clock
 from apps.core.actors import Actor
 from apps.core.rules.money import ZERO
+from apps.rulebook.selectors import parameters
 
 _OF_CONTRACT = (
     *("emission__code", "quantity", "currency", "placement_commission"),
@@ -31,10 +35,19 @@ def positions(viewer: Actor) -> QuerySet[Position]:
     return rows if viewer.sees_all else rows.filter(Q(member_id=own) | Q(account__holder_id=own))
 
 
+def still_short(viewer: Actor) -> QuerySet[Position]:
+    """What there is still time to fund."""
+    return positions(viewer).filter(short__gt=0)
+
+
 def shortfalls(viewer: Actor) -> QuerySet[Shortfall]:
     """The other side sees that its contract was extracted, and not who lacked what."""
     rows = Shortfall.objects.select_related("batch", "leg", "member", "account").order_by("-pk")
     return rows if viewer.sees_all else rows.filter(member_id=viewer.firm_id or 0)
+
+
+def settles_at(day: date) -> datetime:
+    return clock.at(day, parameters(day).hour("settlement.settles"))
 
 
 def legs_in(batch: Batch) -> QuerySet[Leg]:

@@ -11,8 +11,9 @@ from apps.clearing.services import batches
 from apps.core import wording
 from apps.core.actors import STAFF, Actor
 from apps.core.web import tables
-from apps.core.web.facts import Sections
+from apps.core.web.facts import Line, Sections
 from apps.core.web.pages import Button, Pages
+from apps.ledger.selectors import balances
 
 
 class BatchTable(tables.Table):
@@ -48,12 +49,12 @@ class BatchPages(Pages):
 class PositionTable(tables.Table):
     day = tables.When(_("Settlement date"), "batch__day")
     member = tables.Column(_("Member"), "member__code", default=_("The exchange"))
-    account = tables.Column(_("Account"), "account__code")
+    account = tables.Name(_("Account"), "account__code")
     asset = tables.Column(_("Asset"))
     net = tables.Figure(_("Net"), shown=wording.money)
     blocked = tables.Figure(_("Blocked"), shown=wording.money)
     short = tables.Figure(_("Short"), shown=wording.money)
-    stage = tables.Column(_("Stage"), "batch__state")
+    stage = tables.Name(_("Batch's stage"), "batch__state")
 
 
 class PositionFilters(django_filters.FilterSet):
@@ -91,13 +92,19 @@ class ShortfallFilters(django_filters.FilterSet):
 
 class ShortfallPages(Pages):
     model, table, filters = Shortfall, ShortfallTable, ShortfallFilters
+    lead_template = "clearing/_shortfall.html"
     empty = _("No contract has been extracted for a shortfall.")
 
     def sections(self, viewer: Actor, row: Shortfall) -> Sections:
-        needed = (_("Needed to settle"), f"{wording.money(row.needed)} {row.asset}")
-        return [
-            (
-                _("Shortfall"),
-                [(_("Contract"), row.leg.contract), "batch", "member", "account", needed, "due"],
+        lines: list[Line] = [(_("Contract"), row.leg.contract), "batch", "member", "account", "due"]
+        lines.append((_("Needed to settle"), f"{wording.money(row.needed)} {row.asset}"))
+        if row.state == Shortfall.State.OPEN:
+            held = (
+                balances(viewer)
+                .filter(member=row.member, custody=row.account, asset=row.asset)
+                .first()
             )
-        ]
+            lines.append(
+                (_("Available"), f"{wording.money(held.balance if held else 0)} {row.asset}")
+            )
+        return [(_("Shortfall"), lines)]

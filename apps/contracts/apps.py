@@ -4,4 +4,4 @@ from django.utils.translation import gettext_lazy as _
 
 class ContractsConfig(AppConfig):
     name = "apps.contracts"
-    verbose_name = _("Contracts")
+    verbose_name = _("Settlement")

@@ -34,7 +34,7 @@ def sections(contract: Any) -> list[tuple[str, Lines]]:
                     _("Placement commission earned")
                     if name == "buyer"
                     else _("Placement commission paid"),
-                    cash(contract.placement_commission),
+                    cash(-contract.placement_commission),
                 ),
                 (total_label, cash(total)),
             ]

@@ -18,7 +18,7 @@ from apps.core.models import AuditEntry, Deadline, Document, Exchange, Notice
 from apps.core.models.base import Stateful, subject
 from apps.core.rules.refusals import Unknown
 from apps.core.services import audit
-from apps.core.workflow import WORKFLOWS
+from apps.core.workflow import ACTIONS, WORKFLOWS, Action
 
 _TASKS_A_WORKFLOW = 100
 
@@ -75,7 +75,7 @@ def action_label(key: str) -> str:
 def _who(entry: AuditEntry, viewer: Actor) -> str:
     """A person is named only to their own firm and to staff."""
     if entry.user is None:
-        return _("Market clock")
+        return _("The system")
     if viewer.is_staff or viewer.is_of(entry.user.firm_id):
         return entry.user.name
     return _("The exchange") if entry.user.firm is None else ""
@@ -96,7 +96,7 @@ def has_ticked_within(seconds: float) -> bool:
     return Exchange.objects.filter(ticked_at__gte=Now() - timedelta(seconds=seconds)).exists()
 
 
-def upcoming(pending: Iterable[Deadline]) -> list[tuple[Deadline, Model, str]]:
+def upcoming(pending: Iterable[Deadline]) -> list[tuple[Deadline, Model, Action[..., Any]]]:
     """Each deadline with its row and what will happen, in a query a model."""
     pending, wanted = list(pending), defaultdict(list)
     for deadline in pending:
@@ -106,7 +106,7 @@ def upcoming(pending: Iterable[Deadline]) -> list[tuple[Deadline, Model, str]]:
         for label, ids in wanted.items()
         for row in WORKFLOWS[label].visible(CLOCK).filter(pk__in=ids)
     }
-    return [(d, rows[d.subject_type, d.subject_id], action_label(d.action)) for d in pending]
+    return [(d, rows[d.subject_type, d.subject_id], ACTIONS[d.action]) for d in pending]
 
 
 def documents(viewer: Actor, row: Stateful) -> Sequence[Document]:
@@ -137,7 +137,7 @@ def task(viewer: Actor, row: Stateful) -> Task | None:
 
 
 def tasks(viewer: Actor) -> list[Task]:
-    """Everything in which it is the viewer's turn, the most urgent first."""
+    """Everything in which it is the viewer's turn, those with no date first, then by date."""
     found: list[Task] = []
     for flow in WORKFLOWS.values():
         states = [
@@ -151,4 +151,4 @@ def tasks(viewer: Actor) -> list[Task]:
 
 
 def _urgency(task: Task) -> Any:
-    return task.due is None, task.due.isoformat() if task.due else ""
+    return task.due is not None, task.due.isoformat() if task.due else ""

@@ -89,7 +89,7 @@ class DeadlinePages(Pages):
 
 class AuditTable(tables.Table):
     at = tables.When(_("When"))
-    user = tables.Column(_("Who"), "user__name", default=_("Market clock"))
+    user = tables.Column(_("Who"), "user__name", default=_("The system"))
 
 
 class AuditPages(Pages):

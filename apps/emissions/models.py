@@ -100,6 +100,7 @@ class Emission(Stateful):
 
     placed = AmountField(_("placed"), default=Decimal(0))
     complete_on = models.DateField(_("filed complete on"))
+    review_days = models.PositiveSmallIntegerField()
     review_due = models.DateField(_("to be resolved by"))
     is_overdue = models.BooleanField(_("overdue"), default=False)
 

@@ -20,6 +20,7 @@ from apps.emissions.rules import codes, terms
 from apps.issuers.models import Issuer
 from apps.issuers.selectors import filing_issuers
 from apps.rulebook import selectors as rulebook
+from apps.rulebook.services import RECOUNT_TERMS
 
 State = Emission.State
 UNDER_REVIEW = [State.FILED, State.EXTENDED]
@@ -51,13 +52,14 @@ def file_emission(*, actor: Actor, draft: Emission, documents: Sequence[File] = 
     return flow.start(draft, actor=actor)
 
 
-@flow.transition(UNDER_REVIEW, State.ADMITTED, _("Admit"), by=[LISTING])
+def _after_its_issuer(actor: Actor, emission: Emission) -> None:
+    if emission.issuer.state != Issuer.State.ADMITTED:
+        raise Conflict("issuer_not_admitted", "The issuer must be admitted first.")
+
+
+@flow.transition(UNDER_REVIEW, State.ADMITTED, _("Admit"), by=[LISTING], guard=_after_its_issuer)
 def admit_emission(emission: Emission, *, actor: Actor) -> None:
     """It becomes public, and can be auctioned."""
-    if emission.issuer.state != Issuer.State.ADMITTED:
-        raise Conflict(
-            "issuer_not_admitted", "Admit the issuer, %(issuer)s, first.", issuer=emission.issuer
-        )
     locks.take("emission codes")
     refuse_any(_code_taken(emission))
 
@@ -100,7 +102,17 @@ def extend_review(emission: Emission, *, actor: Actor, days: int, reason: str) -
             current=emission.review_due,
             longest=longest,
         )
-    emission.review_due, emission.is_overdue = due, False
+    emission.review_days, emission.review_due, emission.is_overdue = days, due, False
+
+
+def _recount_reviews() -> None:
+    calendar = rulebook.calendar()
+    for emission in Emission.objects.select_for_update(no_key=True).filter(state__in=UNDER_REVIEW):
+        emission.review_due = calendar.add(emission.complete_on, emission.review_days)
+        emission.save(update_fields=["review_due"])
+
+
+RECOUNT_TERMS.append(_recount_reviews)
 
 
 def _end_of_term(emission: Emission) -> datetime:
@@ -189,6 +201,7 @@ def _accept_terms(emission: Emission) -> None:
         ]
     )
     calendar, days = rulebook.calendar(), rulebook.parameters(today).count("listing.review_days")
+    emission.review_days = days
     emission.complete_on = calendar.on_or_after(today)
     emission.review_due, emission.is_overdue = calendar.add(emission.complete_on, days), False
 

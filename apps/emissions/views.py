@@ -11,6 +11,7 @@ from apps.core.web.facts import Line, Sections
 from apps.core.web.pages import Button, Pages
 from apps.emissions import selectors, services
 from apps.emissions.models import KINDS, Emission
+from apps.issuers.models import Issuer
 
 
 class EmissionTable(tables.Table):
@@ -56,9 +57,13 @@ class EmissionPages(Pages):
                 "frequency",
                 "month_end",
             ]
-        under_review = row.state in services.UNDER_REVIEW
+        review: list[Line] = []
+        if row.state in services.UNDER_REVIEW:
+            review = ["complete_on", "review_due", "is_overdue"]
+            if row.issuer.state != Issuer.State.ADMITTED:
+                review.append((_("The issuer must be admitted first."), row.issuer))
         return [
-            (_("Review"), ["complete_on", "review_due", "is_overdue"] if under_review else []),
+            (_("Review"), review),
             (_("Security"), ["issuer", "kind", "code", "series", "registration"]),
             (_("Amounts"), ["currency", "authorised", "placed", "minimum", "multiple"]),
             (_("Dates"), ["issue_date", "maturity", "redemption_pct", "basis"]),

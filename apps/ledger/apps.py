@@ -4,4 +4,4 @@ from django.utils.translation import gettext_lazy as _
 
 class LedgerConfig(AppConfig):
     name = "apps.ledger"
-    verbose_name = _("Ledger")
+    verbose_name = _("Settlement")

@@ -4,4 +4,4 @@ from django.utils.translation import gettext_lazy as _
 
 class MarketDataConfig(AppConfig):
     name = "apps.marketdata"
-    verbose_name = _("Market data")
+    verbose_name = _("Reference")

@@ -43,6 +43,7 @@ class FirmChangeForm(InputForm):
 
 
 class CustodyAccountForm(DraftForm):
+    linkable = ("custodian",)
     custodian = firm_field(_("Custodian"), *Firm.CLEARING_KINDS)
     holder = firm_field(
         _("Holder"),
@@ -62,30 +63,36 @@ def _roles_field() -> forms.MultipleChoiceField:
     )
 
 
-def _limit_roles(form: InputForm, roles: tuple[Role, ...]) -> None:
-    form.offer_choices("roles", [(role.value, role.label) for role in roles])
+def _choices(roles: tuple[Role, ...]) -> list[tuple[str, Any]]:
+    return [(role.value, role.label) for role in roles]
 
 
 class InvitationForm(DraftForm):
     intro = _("The person gets an e-mail with a link to choose a password.")
     firm = firm_field(_("Firm"), required=False, empty_label=_("None: the exchange's staff"))
     roles = _roles_field()
+    linkable = ("firm",)
 
     class Meta(DraftForm.Meta):
         model = User
         fields = ("name", "email", "firm", "roles", "language")
 
     def prepare(self) -> None:
-        if not self.actor.is_staff:
+        if self.actor.is_staff:
+            groups = {_("In a firm"): FIRM_ROLES, _("On the exchange's staff"): STAFF_ROLES}
+            self.offer_choices(
+                "roles", [(title, _choices(roles)) for title, roles in groups.items()]
+            )
+        else:
             del self.fields["firm"]
-            _limit_roles(self, FIRM_ROLES)
+            self.offer_choices("roles", _choices(FIRM_ROLES))
 
 
 class RolesForm(InputForm):
     roles = _roles_field()
 
     def prepare(self) -> None:
-        _limit_roles(self, STAFF_ROLES if self.row.is_staff else FIRM_ROLES)
+        self.offer_choices("roles", _choices(STAFF_ROLES if self.row.is_staff else FIRM_ROLES))
         self.initial["roles"] = self.row.roles
 
 

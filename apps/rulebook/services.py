@@ -1,5 +1,6 @@
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 
 from django.db import transaction
 from django.utils import timezone
@@ -19,6 +20,8 @@ _YEARS_SEEDED_AHEAD = 5
 
 # Higher apps add a function that says whether they have something fixed for a day.
 DAY_IS_BOOKED: list[Callable[[date], bool]] = []
+# And one that counts their running terms in business days again.
+RECOUNT_TERMS: list[Callable[[], None]] = []
 
 
 @transaction.atomic
@@ -80,8 +83,8 @@ def amend_parameter(
     audit.record(
         row, actor=actor, action=amend_parameter.key, reason=f"{key} = {row.value}: {reason}"
     )
-    for flow in WORKFLOWS.values():
-        flow.reschedule()
+    _require_hours_in_order(effective_from)
+    _reschedule()
     return row
 
 
@@ -95,6 +98,7 @@ def add_holiday(*, actor: Actor, day: date, name: str) -> Holiday:
         raise Conflict("day_is_booked", "An auction or a settlement is fixed for that day.", "day")
     holiday = Holiday.objects.create(day=day, name=name)
     audit.record(holiday, actor=actor, action=add_holiday.key, reason=f"{day}: {name}")
+    _calendar_changed()
     return holiday
 
 
@@ -112,6 +116,37 @@ def remove_holiday(*, actor: Actor, day: date, reason: str) -> None:
         raise Refusal("not_a_holiday", "That day is not a holiday.", "day")
     audit.record(holiday, actor=actor, action=remove_holiday.key, reason=f"{day}: {reason}")
     holiday.delete()
+    _calendar_changed()
+
+
+def _calendar_changed() -> None:
+    for recount in RECOUNT_TERMS:
+        recount()
+    _reschedule()
+
+
+def _reschedule() -> None:
+    for flow in WORKFLOWS.values():
+        flow.reschedule()
+
+
+def _require_hours_in_order(since: date) -> None:
+    book = selectors.rulebook()
+    later = Parameter.objects.filter(effective_from__gt=since).values_list(
+        "effective_from", flat=True
+    )
+    for day in (since, *filter(None, later)):
+        in_force = selectors.parameters(day)
+        for first, second in (pair for keys in book.rising for pair in pairwise(keys)):
+            if in_force.hour(first) > in_force.hour(second):
+                raise Refusal(
+                    "hours_out_of_order",
+                    "From %(day)s, %(first)s would come after %(second)s.",
+                    "value",
+                    day=day,
+                    first=first,
+                    second=second,
+                )
 
 
 def _require_future(day: date, field: str) -> None:

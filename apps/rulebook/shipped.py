@@ -35,6 +35,7 @@ class Rulebook:
     tariff_currency: str
     calendar: Mapping[str, Any]
     mechanisms: Mapping[str, str]
+    rising: list[list[str]]
     parameters: Mapping[str, Definition]
 
     def holidays_of(self, year: int) -> dict[date, str]:
@@ -55,6 +56,7 @@ def load(name: str) -> Rulebook:
         **data["exchange"],
         calendar=data["calendar"],
         mechanisms=data["mechanisms"],
+        rising=data["checks"]["rising"],
         parameters=dict(_definitions(data["parameters"])),
     )
 

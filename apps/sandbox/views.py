@@ -22,6 +22,7 @@ from apps.core.actors import Actor, actor_of
 from apps.core.forms import fields
 from apps.core.models import Deadline, Mail
 from apps.core.rules.refusals import Refusal
+from apps.core.workflow import ACTIONS, Action
 from apps.participants.models import User
 from apps.participants.views.sign_in import landing, next_url
 from apps.sandbox import cast, services
@@ -56,14 +57,10 @@ def visited_logins(request: Any) -> list[str]:
     return [email for email in known if email not in _CAST]
 
 
-def coming_event(viewer: Actor) -> str:
+def coming_event(viewer: Actor) -> tuple[Deadline, Action[..., Any]] | None:
     """What "go to the next event" would set off, so that nobody voids an auction unawares."""
     deadline = selectors.deadlines(viewer).filter(attempts=0).first()
-    return (
-        f"{wording.show(deadline.due_at)} · {selectors.action_label(deadline.action)}"
-        if deadline
-        else ""
-    )
+    return (deadline, ACTIONS[deadline.action]) if deadline else None
 
 
 @in_a_sandbox(staff=False)

@@ -16,12 +16,14 @@ document.addEventListener("DOMContentLoaded", () => {
 
   // A file that is too large is refused before it is sent.
   for (const input of document.querySelectorAll("input[type=file][data-max]")) {
-    input.addEventListener("change", () => {
+    // Capturing keeps the event from the admin theme's handler, which expects its own widget.
+    input.addEventListener("change", (event) => {
+      event.stopImmediatePropagation();
       const limit = Number(input.dataset.max);
       const tooLarge = [...input.files].some((file) => file.size > limit);
       input.setCustomValidity(tooLarge ? input.form.dataset.tooLarge.replace("{}", limit / 2 ** 20) : "");
       input.reportValidity();
-    });
+    }, { capture: true });
   }
 
   // The market clock runs on from the reading that came with the page.
@@ -43,6 +45,10 @@ document.addEventListener("DOMContentLoaded", () => {
     setInterval(update, 1000);
     face.parentElement.hidden = false;
     if ("reloads" in face.dataset) setTimeout(() => location.reload(), length + 3000);
+  }
+
+  for (const button of document.querySelectorAll("button[data-confirm]")) {
+    button.addEventListener("click", (event) => confirm(button.dataset.confirm) || event.preventDefault());
   }
 
   for (const form of document.querySelectorAll("form[data-too-large]")) {

@@ -178,6 +178,7 @@ def test_an_upload_is_previewed_then_applied_once(market):
         path, {"file": upload("Precio;Cantidad;Tipo;Cuenta\n99,125;2 000;total;alfa-1\n98;1000;;")}
     )
     assert "Bids in the file: 2" in page.text
+    assert "Your file is kept" in page.text
     assert not Bid.objects.exists()
     sent = dict(re.findall(r'name="(held|confirm|request_key)" value="([^"]+)"', page.text))
     assert (

@@ -3,7 +3,7 @@
 import pytest
 
 from apps.auctions.services import stages
-from apps.core.models import Mail
+from apps.core.models import Mail, Notice
 from tests.market import TUESDAY
 
 ALFA = "Alfa Ficticia"
@@ -11,6 +11,8 @@ ALFA = "Alfa Ficticia"
 
 @pytest.fixture
 def auction(market):
+    for model in (Mail, Notice):  # those about its opening deposits name Alfa
+        model.objects.all().delete()
     auction = market.open_auction(disclosure_until="11:15", is_open=False)
     market.bid("alfa", auction, "98.7654", 7_777_000)
     return auction

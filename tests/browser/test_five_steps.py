@@ -53,7 +53,7 @@ def act(page, action, fields=None):
     click(page, action)
     fill(page, fields or {})
     press(page, action)
-    expect(page.locator("body")).to_contain_text(f"Listo: {action}")
+    expect(page.locator("body")).to_contain_text("Listo.")
 
 
 def fill(page, fields):
@@ -165,11 +165,12 @@ def test_from_filing_to_settlement(server, person):
     )
     press(delta, "Revisar el archivo")
     shows(delta, "Ofertas en el archivo: 2")
-    press(delta, "Cargar ofertas")
+    press(delta, "Confirmar y enviar")
     shows(delta, "Nuestras ofertas", "100,25")
 
     # 4. The issuer tries a cut-off on the anonymous demand, and allots.
     skip_to(staff, "Inicio de la adjudicación", "En adjudicación")
+    expect(staff.locator("#own-next-event")).to_have_count(0)  # it would void the auction
     issuer.reload()
     click(issuer, "Adjudicar")
     shows(issuer, "99,50", "2,00×", within="#preview .headline")
@@ -183,6 +184,7 @@ def test_from_filing_to_settlement(server, person):
     shows(issuer, "Alfa Ficticia", "Delta Inventada", within="#book")
 
     # 5. The batch settles Alfa's contract, and leaves Delta's with staff.
+    shows(staff, "Saltar al final de su liquidación", within=".sandbox-bar")
     click(staff, re.compile("Lotes"))
     expect(staff.locator("#result_list tbody tr").first).to_have_text(
         re.compile(r"^\s*\d+ \w+ \d{4}\s+Recibiendo contratos\s*$")

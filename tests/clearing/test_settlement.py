@@ -110,6 +110,11 @@ def test_a_member_that_funds_before_extraction_settles_on_time(market):
     assert Notice.objects.filter(
         user=market.user("delta"), wording__en__icontains="short of 1,000,672.35"
     ).exists()
+    for who, page in (("delta", "/"), ("operations", "/admin/")):
+        assert (
+            "Delta Inventada Puesto de Bolsa</a>: 1,000,672.35 CRC"
+            in market.browser(who).get(page).text
+        )
     market.pay("DELTA", COST)
     market.go(WEDNESDAY, "15:00")
     assert (states(), Shortfall.objects.count()) == ([("DELTA", "settled")], 0)

@@ -24,7 +24,7 @@ def test_money_moves_only_when_a_second_person_approves(market):
     path = "/admin/ledger/account/cash/"
     page = market.browser("operations").post(path, {**CASH, "amount": "1 000,50"}, follow=True)
     approval = Approval.objects.latest("pk")
-    assert ("1,000.5" in page.text, market.balance("DELTA", "CRC")) == (True, 0)
+    assert ("1,000.50" in page.text, market.balance("DELTA", "CRC")) == (True, 0)
     assert str(approval) in market.browser("administrator").get("/admin/").text
     market.browser("administrator").post(f"/admin/core/approval/{approval.pk}/approve/")
     assert (fresh(approval).state, market.balance("DELTA", "CRC")) == (

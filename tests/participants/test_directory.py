@@ -76,7 +76,11 @@ def test_an_exchange_administrator_lets_people_in_alone_only_while_there_is_no_o
     assert invite("one@alfa.example", firm="ALFA", roles=["read_only"]).state == "active"
     assert "has given Nora access" in market.browser("alfa_administrator").get("/inbox/").text
     invite("second@bolsa.example", roles=["staff_administrator"])
+    market.browser("second@bolsa.example")
     request = invite("two@alfa.example", firm="ALFA", roles=["trader"])
-    assert request.state == "pending"
+    assert (request.state, str(request)) == (
+        "pending",
+        "Invite a user: Nora · two@alfa.example · Alfa Ficticia Puesto de Bolsa · Trader",
+    )
     market.do(approvals.approve_request, "second@bolsa.example", request)
     assert market.user("two@alfa.example").roles == ["trader"]

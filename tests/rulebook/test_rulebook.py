@@ -4,7 +4,7 @@ import pytest
 
 from apps.contracts.models import Contract
 from apps.rulebook import selectors, services
-from tests.market import BOND, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, refused
+from tests.market import BOND, FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, fresh, refused
 
 
 def amend(market, key, value, effective_from=TUESDAY):
@@ -41,6 +41,7 @@ def test_an_amendment_holds_from_its_date(market):
         ("fees.ticket", "-1", TUESDAY, "negative"),
         ("fees.vat_pct", "130", TUESDAY, "above_100"),
         ("LICI.opens", "25:00", TUESDAY, "not_a_time"),
+        ("LICI.opens", "17:00", TUESDAY, "hours_out_of_order"),
         ("LICI.enabled", "maybe", TUESDAY, "not_a_flag"),
         ("listing.review_days", "2.5", TUESDAY, "too_many_decimals"),
     ],
@@ -74,3 +75,10 @@ def test_an_amended_hour_moves_the_deadline_that_it_times(market):
     amend(market, "settlement.early_block", "8:15", WEDNESDAY)
     market.go(WEDNESDAY, "08:15")
     assert market.balance("TESORO", BOND, "blocked") == 1000
+
+
+def test_a_new_holiday_lengthens_a_running_review(market):
+    emission = market.file_emission()
+    market.do(services.add_holiday, "operations", day=THURSDAY, name="A day of mourning")
+    market.go(FRIDAY, "12:00")
+    assert (fresh(emission).review_due, fresh(emission).is_overdue) == (FRIDAY, False)

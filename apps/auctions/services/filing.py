@@ -77,7 +77,11 @@ def withdraw_auction(auction: Auction, *, actor: Actor) -> None:
 
 
 @flow.transition(
-    [State.FILED], State.LAPSED, _("Time to approve ends"), due=lambda auction: auction.announce_by
+    [State.FILED],
+    State.LAPSED,
+    _("Time to approve ends"),
+    due=lambda auction: auction.announce_by,
+    grave=True,
 )
 def lapse_auction(auction: Auction, *, actor: Actor) -> None:
     """It is too late to announce it."""

@@ -85,7 +85,11 @@ def void_auction(auction: Auction, *, actor: Actor, reason: str) -> None:
 
 
 @flow.transition(
-    [State.ALLOTMENT], State.VOID, _("Time to allot ends"), due=lambda row: row.allotment_ends_at
+    [State.ALLOTMENT],
+    State.VOID,
+    _("Time to allot ends"),
+    due=lambda row: row.allotment_ends_at,
+    grave=True,
 )
 def expire_auction(auction: Auction, *, actor: Actor) -> None:
     """An issuer that lets its time pass has allotted nothing."""

@@ -11,7 +11,8 @@ from apps.auctions.models import Auction, Bid
 from apps.auctions.selectors import book
 from apps.auctions.services import bidding, filing
 from apps.auctions.services.flows import flow
-from apps.core import wording
+from apps.clearing.selectors import settles_at
+from apps.core import clock, wording
 from apps.core.actors import USERS, VISITORS, Actor, actor_of
 from apps.core.rules.refusals import NotAllowed, Refusal
 from apps.core.web import downloads, tables
@@ -75,7 +76,11 @@ class AuctionPages(Pages):
         own = book.bids(viewer).filter(auction=row, firm_id=viewer.firm_id or 0)
         won = [level.price for level in levels or () if level.allotted]
         is_trading = row.state == Auction.State.SUBSCRIPTION and bidding.TRADERS.includes(viewer)
+        settlement = settles_at(row.settlement_date)
         return {
+            "settles_at": settlement
+            if row.state in Auction.PLACED and clock.now() < settlement
+            else None,
             "levels": levels,
             "chart": charts.demand(row, levels, won[-1] if won else None),
             "own_bids": own[:_BIDS_SHOWN],

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from datetime import date
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -20,6 +21,7 @@ from apps.core.workflow import Awaiting, Workflow
 from apps.ledger.models import Entry
 from apps.ledger.services import posting
 from apps.rulebook import selectors as rulebook
+from apps.rulebook.services import RECOUNT_TERMS
 
 State = Shortfall.State
 ITS_BACK_OFFICE = Party((Role.BACK_OFFICE,), of=("member_id",))
@@ -37,12 +39,25 @@ flow = Workflow(
 )
 
 
+def _due(batch: Batch) -> date:
+    return rulebook.calendar().add(
+        batch.day, rulebook.parameters(batch.day).count("settlement.days_to_cure")
+    )
+
+
+def _recount_terms() -> None:
+    for batch in Batch.objects.filter(shortfalls__state=State.OPEN).distinct():
+        batch.shortfalls.filter(state=State.OPEN).update(due=_due(batch))
+
+
+RECOUNT_TERMS.append(_recount_terms)
+
+
 def open_cases(batch: Batch, extracted: Sequence[tuple[int, Delivery[int], Slot[int]]]) -> None:
     """A case for each (leg, its delivery, the short position that it debits)."""
     if not extracted:
         return
-    days = rulebook.parameters(batch.day).count("settlement.days_to_cure")
-    due = rulebook.calendar().add(batch.day, days)
+    due = _due(batch)
     cases = Shortfall.objects.bulk_create(
         (
             Shortfall(
@@ -63,7 +78,7 @@ def open_cases(batch: Batch, extracted: Sequence[tuple[int, Delivery[int], Slot[
     counts = Counter(case.member_id for case in cases)
     for case in {case.member_id: case for case in cases}.values():
         text = Text(
-            "%(row)s: contracts extracted for a shortfall of %(member)s: %(count)s.",
+            "%(row)s: %(member)s was short, and %(count)s of its contracts went unsettled.",
             row=batch,
             member=case.member,
             count=counts[case.member_id],

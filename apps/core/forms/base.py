@@ -77,7 +77,7 @@ class InputForm(forms.Form):
         if choose_if_alone and len(first := rows[:2]) == 1:
             self.initial[name] = first[0]
 
-    def offer_choices(self, name: str, choices: Iterable[str | tuple[str, StrOrPromise]]) -> None:
+    def offer_choices(self, name: str, choices: Iterable[str | tuple[Any, Any]]) -> None:
         """A bare value is its own label."""
         field = self.fields[name]
         assert isinstance(field, forms.ChoiceField)
@@ -115,8 +115,17 @@ class InputForm(forms.Form):
         lines = []
         for name, value in self.cleaned_data.items():
             field = self.fields[name]
-            if type(field) in (forms.ChoiceField, forms.TypedChoiceField):
-                value = dict(flatten_choices(field.choices)).get(value, value)  # type: ignore[attr-defined]
+            if isinstance(field, forms.ChoiceField) and not isinstance(
+                field, forms.ModelChoiceField
+            ):
+                labels: dict[Any, Any] = dict(flatten_choices(field.choices))  # type: ignore[arg-type]
+                value = (
+                    [labels[one] for one in value]
+                    if isinstance(value, list)
+                    else labels.get(value, value)
+                )
+            elif isinstance(field, fields.AmountField) and value is not None:
+                value = wording.money(value)
             if value not in (None, ""):
                 lines.append((str(field.label), wording.show(value)))
         return lines

@@ -66,7 +66,7 @@ class TableUploadForm(InputForm):
                 self.content = b""
         if not 0 < len(self.content) <= documents.MAX_TABLE_BYTES:
             raise forms.ValidationError(_("Choose a file."), code="required")
-        self.fields["file"].help_text = _("Your file is kept. Choose another only to replace it.")
+        self["file"].help_text = _("Your file is kept. Choose another only to replace it.")
         return file
 
     def arguments(self) -> dict[str, Any]:

@@ -1,6 +1,9 @@
 from datetime import timedelta
 
+from babel.dates import get_timezone_location
 from django.db import models
+
+from apps.core import wording
 
 
 class Exchange(models.Model):
@@ -29,3 +32,7 @@ class Exchange(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def zone_name(self) -> str:
+        return get_timezone_location(self.time_zone, locale=wording.language())

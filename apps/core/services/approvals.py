@@ -79,8 +79,13 @@ def request_approval(action: Action[..., Any], form: InputForm) -> Approval:
 
 
 def _describe(action: Action[..., Any], form: InputForm, row: Stateful | None) -> dict[str, Any]:
-    title = f"{action.label}: {row}" if row else str(action.label)
-    return {"title": title, "inputs": form.summary(), "url": row.get_absolute_url() if row else ""}
+    inputs = form.summary()
+    about = str(row) if row else " · ".join(value[:60] for _label, value in inputs[:4])
+    return {
+        "title": f"{action.label}: {about}",
+        "inputs": inputs,
+        "url": row.get_absolute_url() if row else "",
+    }
 
 
 @flow.transition([State.PENDING], State.APPROVED, _("Approve"), by=[PEER])

@@ -16,7 +16,7 @@ from apps.core import wording
 from apps.core.actors import actor_of
 from apps.core.forms import InputForm
 from apps.core.models import Approval
-from apps.core.models.base import Page
+from apps.core.models.base import Page, Stateful
 from apps.core.rules.refusals import Refusal, Unknown
 from apps.core.services import approvals, receipts
 from apps.core.web import links
@@ -80,7 +80,7 @@ class ActionView(View):
                 request, _("Requested. It takes effect when a second person approves it.")
             )
         else:
-            messages.success(request, _("Done: %(action)s.") % {"action": self.action.label})
+            messages.success(request, answer["outcome"])
         return redirect(answer["url"])
 
     def rehearsal(self, form: InputForm) -> str:
@@ -94,7 +94,11 @@ class ActionView(View):
             result = approvals.submit(self.action, form)
             has_page = isinstance(result, Page) and not form.returns_to_row
             url = links.row_url(self.request, result) if has_page else self.back_url()
-            return {"url": url, "awaits_approval": isinstance(result, Approval)}
+            return {
+                "url": url,
+                "outcome": self.outcome(result),
+                "awaits_approval": isinstance(result, Approval),
+            }
 
         sent = {name: v for name, v in self.request.POST.lists() if name != "csrfmiddlewaretoken"}
         sent.setdefault("request_key", [uuid.uuid4().hex])
@@ -103,6 +107,16 @@ class ActionView(View):
         return receipts.once(
             actor=self.actor, key=f"form:{request}", request=request, perform=perform
         )
+
+    def outcome(self, result: Any) -> str:
+        """Where the row that was made or moved now stands."""
+        if isinstance(result, list):
+            return _("Done. Rows loaded: %(count)s.") % {"count": len(result)}
+        if result is None and self.row:
+            result = type(self.row)._default_manager.get(pk=self.row.pk)
+        if isinstance(result, Stateful) and self.action.advances:
+            return _("Done. %(row)s: %(state)s.") % {"row": result, "state": result.state_label}
+        return _("Done.")
 
     def live_preview(self, form: InputForm) -> HttpResponse:
         context: dict[str, Any] = {"form": form}

@@ -91,7 +91,7 @@ def problems(terms: Terms, *, today: date, indices: Sequence[str]) -> Iterator[P
     if (terms.kind is Kind.INDEXED) != (terms.currency in indices):
         yield Problem(
             "wrong_currency",
-            "An indexed security, and only that, is denominated in %(indices)s.",
+            "Choose %(indices)s for an indexed bond, and a currency for anything else.",
             "currency",
             indices=list(indices),
         )

@@ -34,12 +34,15 @@ def password_link(user: User) -> str:
     return f"{settings.RUEDA_URL}{reverse('choose_password', args=keys)}"
 
 
-def send_password_link(user: User) -> None:
+def send_password_link(user: User, invited_by: User | None = None) -> None:
     with translation.override(user.language):
         body = _(
             "Choose your password for %(exchange)s at this link, which works once, within three "
             "days:\n\n%(link)s\n\nIf you did not expect this message, ignore it."
         ) % {"exchange": clock.exchange().name, "link": password_link(user)}
+        if invited_by:
+            names = {"name": invited_by, "firm": user.firm or clock.exchange()}
+            body = _("%(name)s has invited you to act for %(firm)s.") % names + f"\n\n{body}"
         notices.queue_mail(user.email, _("Choose your password"), body)
 
 

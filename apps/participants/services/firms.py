@@ -23,6 +23,12 @@ flow = Workflow(
 
 @action(_("Create a firm"), by=REGISTRARS, form=forms.FirmForm)
 def create_firm(*, actor: Actor, draft: Firm) -> Firm:
+    if draft.kind == Firm.Kind.INSTITUTION and draft.clearing_member is None:
+        raise Refusal(
+            "required",
+            "An institution needs a clearing member to settle for it.",
+            "clearing_member",
+        )
     return register(draft, actor=actor)
 
 

@@ -26,8 +26,10 @@ MANAGERS = [Party((Role.ADMINISTRATOR,), of=("firm_id",)), STAFF_ADMINISTRATORS]
 
 def _has_a_colleague(actor: Actor) -> bool:
     """Whoever can let people in could read any firm's bids, or approve their own requests. So one
-    exchange administrator does it alone only while there is no other to ask."""
-    administrators = User.objects.active().filter(roles__contains=[Role.STAFF_ADMINISTRATOR])
+    exchange administrator does it alone only while there is no other who has ever signed in."""
+    administrators = User.objects.active().filter(
+        roles__contains=[Role.STAFF_ADMINISTRATOR], last_login__isnull=False
+    )
     return administrators.exclude(pk=actor.user_id or 0).exists()
 
 
@@ -45,7 +47,7 @@ def invite_user(*, actor: Actor, draft: User) -> User:
         draft.firm_id = actor.firm_id
     draft.set_unusable_password()
     user = register(draft, actor=actor)
-    access.send_password_link(user)
+    access.send_password_link(user, invited_by=User.objects.get(pk=actor.user_id or 0))
     _tell_its_firm(user, actor)
     return user
 

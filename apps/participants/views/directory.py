@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from apps.core.actors import Actor
 from apps.core.web import tables
 from apps.core.web.facts import Sections
-from apps.core.web.pages import Pages
+from apps.core.web.links import admin_url
+from apps.core.web.pages import Button, Pages
 from apps.participants import selectors
 from apps.participants.models import CustodyAccount, Firm, User
 from apps.participants.services import firms, users
@@ -32,6 +33,19 @@ class FirmPages(Pages):
 
     def sections(self, viewer: Actor, row: Firm) -> Sections:
         return [(_("Firm"), ["code", "kind", "clearing_member"])]
+
+    def more_buttons(self, viewer: Actor, row: Firm) -> list[Button]:
+        if not viewer.is_staff:
+            return []
+        buttons = [Button(_("Users"), f"{admin_url(User, 'changelist')}?q={row.code}")]
+        if users.invite_user.permits(viewer):
+            buttons.append(
+                Button(users.invite_user.label, f"{admin_url(User, 'do_invite')}?firm={row.code}")
+            )
+        if firms.open_account.permits(viewer) and row.kind in Firm.CLEARING_KINDS:
+            url = f"{admin_url(CustodyAccount, 'do_open')}?custodian={row.code}"
+            buttons.append(Button(firms.open_account.label, url))
+        return buttons
 
 
 class UserTable(tables.Table):

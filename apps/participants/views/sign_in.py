@@ -95,6 +95,9 @@ class ChoosePassword(auth.PasswordResetConfirmView):
     template_name = "participants/choose_password.html"
     title = _("Choose your password")
 
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return {**super().get_context_data(**context), "title": self.title}
+
     def get_user(self, uidb64: str) -> Any:
         user = super().get_user(uidb64)
         return user if user and user.is_active else None

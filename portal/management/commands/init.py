@@ -28,7 +28,7 @@ class Command(BaseCommand):
         parser.add_argument("--rulebook", choices=shipped.names(), required=True)
         parser.add_argument("--name", default="", help="the exchange's, if not the rulebook's own")
         parser.add_argument("--admin-email", default="admin@localhost")
-        parser.add_argument("--admin-name", default="Administrator")
+        parser.add_argument("--admin-name", default="Administrador")
 
     def handle(self, *args: Any, **options: Any) -> None:
         chosen = os.environ.get("RUEDA_ADMIN_PASSWORD")
