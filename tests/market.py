@@ -1,6 +1,6 @@
 """The market that tests start from, and short ways to act in it.
 
-It is Monday 1 March 2027, 09:00. The firms and people are the sandbox's. The dollar sells at 500
+It is Monday 1 March 2027, 07:00. The firms and people are the sandbox's. The dollar sells at 500
 every day, and UDES are worth 1000 plus the day of the month.
 """
 

@@ -11,7 +11,7 @@ from apps.core.rules.money import rounded
 from apps.pricing.rules import bonds
 from apps.pricing.rules.daycount import Basis, days_between, years_between
 from apps.pricing.rules.schedule import Bond, coupon_date, payments
-from apps.pricing.rules.valuation import Quote, value
+from apps.pricing.rules.valuation import Quote, tradable_value, value
 from tests.market import refused
 
 DAYS = st.dates(date(2024, 1, 1), date(2034, 12, 31))
@@ -143,9 +143,20 @@ def test_29_february_does_not_count_under_365_365():
     assert days_between(date(2028, 2, 1), date(2028, 3, 1), Basis.NO_LEAP) == 28
 
 
-def test_a_price_that_no_sensible_yield_gives_is_refused():
-    bond = Bond(date(2027, 3, 10), Decimal(8), 2, Basis.THIRTY_E)
-    assert refused(bonds.yield_from_price, bond, date(2027, 3, 3), Decimal(5)).codes == [
+@pytest.mark.parametrize("frequency", [0, 1, 2, 12])
+@pytest.mark.parametrize("price", [Decimal(80), Decimal(108)])
+def test_an_extreme_yield_is_still_calculated(frequency, price):
+    bond, settlement = (
+        Bond(date(2027, 3, 10), Decimal(8 * bool(frequency)), frequency, Basis.THIRTY_E),
+        date(2027, 3, 3),
+    )
+    yield_pct = rounded(bonds.yield_from_price(bond, settlement, price), 25)
+    assert rounded(bonds.price_from_yield(bond, settlement, yield_pct), 10) == price
+
+
+def test_a_quote_with_an_absurd_yield_cannot_be_traded():
+    bill = Bond(date(2027, 3, 10), Decimal(0), 0, Basis.THIRTY_E)
+    assert refused(tradable_value, bill, date(2027, 3, 3), Quote.PRICE, Decimal(108)).codes == [
         "yield_out_of_range"
     ]
 

@@ -17,7 +17,7 @@ from apps.core.rules.money import ZERO, rounded
 from apps.core.rules.refusals import Conflict, Problem, Refusal, refuse_any
 from apps.marketdata.selectors import conversion
 from apps.pricing.rules.daycount import days_between
-from apps.pricing.rules.valuation import Quote, Valuation, value
+from apps.pricing.rules.valuation import Quote, Valuation, tradable_value
 
 T = TypeVar("T")
 # Stands in for a rate that is not loaded yet, so that no bid is taken that could prove too large.
@@ -95,7 +95,7 @@ class Pricer:
     def _value(self, quoted: Decimal) -> tuple[Valuation, Figures]:
         if quoted not in self._valuations:
             try:
-                valued = value(
+                valued = tradable_value(
                     self.bond, self.auction.settlement_date, Quote(self.auction.quote), quoted
                 )
             except Refusal as refusal:

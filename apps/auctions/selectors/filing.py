@@ -12,7 +12,7 @@ from apps.core.rules.refusals import Conflict, Problem, Refusal, refuse_any
 from apps.emissions.selectors import require_admitted
 from apps.participants.models import Firm
 from apps.pricing.rules.daycount import days_between
-from apps.pricing.rules.valuation import Quote, value
+from apps.pricing.rules.valuation import Quote, tradable_value
 from apps.rulebook import selectors as rulebook
 
 MAX_COMMISSION_PCT = 10
@@ -77,7 +77,7 @@ def _security_problems(draft: Auction, paper_days: int) -> Iterator[Problem]:
         )
     elif draft.limit is not None:
         try:
-            value(bond, draft.settlement_date, Quote(draft.quote), draft.limit)
+            tradable_value(bond, draft.settlement_date, Quote(draft.quote), draft.limit)
         except Refusal as refusal:
             yield from (problem.at(None, "limit") for problem in refusal.problems)
     if draft.is_renewal and not (

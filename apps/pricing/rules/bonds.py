@@ -10,7 +10,8 @@ from apps.core.rules.refusals import Refusal
 from apps.pricing.rules.daycount import Basis, days_between, years_between
 from apps.pricing.rules.schedule import Bond, period_around, share_of_coupon
 
-LOWEST_YIELD_PCT, HIGHEST_YIELD_PCT = -99, 9999
+# A price far from par days before maturity has an extreme yield, and still a right one.
+_LOWEST_PERIOD_PCT, _HIGHEST_YIELD_PCT = Decimal("-99.9999"), Decimal(10**9)
 
 # Fractional powers have no exact value; fifty digits leave any amount right to the cent.
 _PRECISION = 50
@@ -35,8 +36,8 @@ def accrued_pct(bond: Bond, settlement: date) -> Fraction:
 def price_from_yield(bond: Bond, settlement: date, yield_pct: Decimal) -> Fraction:
     """The clean price, unrounded. A zero coupon is discounted at simple interest (formula 2)."""
     _require_alive(bond, settlement)
-    if not LOWEST_YIELD_PCT <= yield_pct <= HIGHEST_YIELD_PCT:
-        raise _out_of_range()
+    if bond.frequency and yield_pct < _LOWEST_PERIOD_PCT * bond.frequency:
+        raise _no_price()
     if bond.frequency == 0:
         growth = 1 + percent(yield_pct) * _discount_years(bond, settlement)
         price = Fraction(bond.redemption_pct) / growth if growth > 0 else Fraction(0)
@@ -44,7 +45,7 @@ def price_from_yield(bond: Bond, settlement: date, yield_pct: Decimal) -> Fracti
         with localcontext(prec=_PRECISION):
             price = Fraction(_price_formula(bond, settlement)(yield_pct))
     if not 0 < price < 10**9:
-        raise Refusal("no_price", "This yield gives no meaningful price.")
+        raise _no_price()
     return price
 
 
@@ -60,13 +61,13 @@ def yield_from_price(bond: Bond, settlement: date, price_pct: Decimal) -> Fracti
         return None
     if bond.frequency == 0:
         years = _discount_years(bond, settlement)
-        found = 100 * (Fraction(bond.redemption_pct) / Fraction(price_pct) - 1) / years
-        if not LOWEST_YIELD_PCT <= found <= HIGHEST_YIELD_PCT:
-            raise _out_of_range()
-        return found
+        return 100 * (Fraction(bond.redemption_pct) / Fraction(price_pct) - 1) / years
     with localcontext(prec=_PRECISION):
         formula = _price_formula(bond, settlement)
-        return Fraction(_root(lambda guess: formula(guess) - price_pct, near=bond.coupon_pct))
+        low, near = _LOWEST_PERIOD_PCT * bond.frequency, bond.coupon_pct
+        return Fraction(
+            _root(lambda guess: formula(guess) - price_pct, low, _HIGHEST_YIELD_PCT, near)
+        )
 
 
 def _discount_years(bond: Bond, settlement: date) -> Fraction:
@@ -93,12 +94,13 @@ def _price_formula(bond: Bond, settlement: date) -> Callable[[Decimal], Decimal]
     return price
 
 
-def _root(excess: Callable[[Decimal], Decimal], near: Decimal) -> Decimal:
+def _root(
+    excess: Callable[[Decimal], Decimal], low: Decimal, high: Decimal, near: Decimal
+) -> Decimal:
     """Secant steps, kept inside a bracket that is halved whenever a step would leave it."""
-    low, high = Decimal(LOWEST_YIELD_PCT), Decimal(HIGHEST_YIELD_PCT)
     at_low, at_high = excess(low), excess(high)
     if at_low * at_high > 0 or at_low == at_high:
-        raise _out_of_range()
+        raise Refusal("no_yield", "No yield gives this price.")
     previous, at_previous, guess = high, at_high, min(near, high - 1)
     for step in range(_MAX_STEPS):
         at_guess = excess(guess)
@@ -128,10 +130,5 @@ def _require_alive(bond: Bond, settlement: date) -> None:
         )
 
 
-def _out_of_range() -> Refusal:
-    return Refusal(
-        "yield_out_of_range",
-        "The yield must lie between %(lowest)s%% and %(highest)s%%.",
-        lowest=LOWEST_YIELD_PCT,
-        highest=HIGHEST_YIELD_PCT,
-    )
+def _no_price() -> Refusal:
+    return Refusal("no_price", "This yield gives no meaningful price.")

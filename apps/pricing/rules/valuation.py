@@ -12,6 +12,7 @@ from apps.pricing.rules import bonds
 from apps.pricing.rules.schedule import Bond
 
 MAX_AMOUNT = 10**18
+LOWEST_YIELD_PCT, HIGHEST_YIELD_PCT = -99, 9999
 
 
 class Quote(StrEnum):
@@ -50,3 +51,16 @@ def value(bond: Bond | None, settlement: date, quote: Quote, quoted: Decimal) ->
         price, yield_pct = Fraction(quoted), bonds.yield_from_price(bond, settlement, quoted)
     accrued = bonds.accrued_pct(bond, settlement)
     return Valuation(price, yield_pct, accrued, (price + accrued) / 100)
+
+
+def tradable_value(bond: Bond | None, settlement: date, quote: Quote, quoted: Decimal) -> Valuation:
+    """As `value`, refusing a quote that can only be a slip of the hand."""
+    valued = value(bond, settlement, quote, quoted)
+    if not LOWEST_YIELD_PCT <= (valued.yield_pct or 0) <= HIGHEST_YIELD_PCT:
+        raise Refusal(
+            "yield_out_of_range",
+            "The yield must lie between %(lowest)s%% and %(highest)s%%.",
+            lowest=LOWEST_YIELD_PCT,
+            highest=HIGHEST_YIELD_PCT,
+        )
+    return valued
