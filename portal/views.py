@@ -28,9 +28,7 @@ _SHOWN = 6
 def home(request: HttpRequest) -> HttpResponse:
     viewer = actor_of(request)
     visible = auctions.auctions(viewer)
-    coming = visible.filter(
-        state__in=(Auction.State.FILED, *Auction.RUNNING, Auction.State.ALLOTTED)
-    )
+    coming = visible.filter(state__in=(*Auction.COMING, Auction.State.ALLOTTED))
     results = list(visible.filter(state=Auction.State.CLOSED)[:_SHOWN])
     context: dict[str, Any] = {
         "coming": coming.order_by("day", "opens")[: 2 * _SHOWN],

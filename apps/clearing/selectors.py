@@ -46,8 +46,8 @@ def shortfalls(viewer: Actor) -> QuerySet[Shortfall]:
     return rows if viewer.sees_all else rows.filter(member_id=viewer.firm_id or 0)
 
 
-def settles_at(day: date) -> datetime:
-    return clock.at(day, parameters(day).hour("settlement.settles"))
+def stage_time(stage: str, day: date) -> datetime:
+    return clock.at(day, parameters(day).hour(f"settlement.{stage}"))
 
 
 def legs_in(batch: Batch) -> QuerySet[Leg]:

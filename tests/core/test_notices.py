@@ -1,8 +1,9 @@
 from django.core import mail
 
 from apps.core import tasks
-from apps.core.models import Mail
+from apps.core.models import Mail, Notice
 from apps.core.services import notices
+from tests.market import BILL, WEDNESDAY
 
 
 def test_whoever_is_next_gets_an_inbox_entry_in_either_language(market):
@@ -17,6 +18,25 @@ def test_whoever_is_next_gets_an_inbox_entry_in_either_language(market):
     assert all(
         notice["is_read"] for notice in market.api("listing").get("inbox/").json()["results"]
     )
+
+
+def told(words):
+    found = Notice.objects.filter(wording__en__icontains=words)
+    return sorted(found.values_list("user__email", flat=True))
+
+
+def test_a_trade_is_told_only_to_the_firms_and_roles_that_it_concerns(market):
+    bids = ("pension", 5, 1000), ("delta", 5, 1000), ("alfa", 6, 1000)
+    market.allotted(*bids, code=BILL, amount=2000)
+    market.go(WEDNESDAY, "15:00")
+    assert told("has ended") == [f"trader@{firm}.example" for firm in ("alfa", "delta", "pension")]
+    assert told("your firm has contracts") == [
+        "backoffice@banco.example",
+        "trader@delta.example",
+        "trader@pension.example",
+    ]
+    assert told("a counterparty's shortfall") == ["issuer@tesoro.example"]
+    assert told(": done.") == ["backoffice@banco.example", "issuer@tesoro.example"]
 
 
 def test_mail_is_sent_once_and_a_name_cannot_add_a_header(real_exchange):

@@ -19,10 +19,9 @@ class AllotmentForm(InputForm):
     )
 
     def prepare(self) -> None:
-        label = _("Highest yield (%)") if self.row.by_yield else _("Lowest price")
         help_text = self.fields["cut_off"].help_text
         self.fields["cut_off"] = quote_field(
-            self.row, label=label, required=False, help_text=help_text
+            self.row, label=self.row.limit_label, required=False, help_text=help_text
         )
         if not self.canonical:
             self.initial["amount"] = self.row.amount

@@ -15,6 +15,7 @@ from apps.core.models.base import Stateful, state_field
 from apps.core.models.fields import AmountField, PercentField, PriceField
 from apps.emissions.models import Emission
 from apps.participants.models import Firm
+from apps.pricing.rules.daycount import days_between
 from apps.pricing.rules.valuation import Quote
 
 QUOTES = [
@@ -57,6 +58,7 @@ class Auction(Stateful):
         ANNUALISED = "annualised", _("Annualised")
 
     RUNNING = (State.ANNOUNCED, State.SUBSCRIPTION, State.DISCLOSURE, State.ALLOTMENT)
+    COMING = (State.FILED, *RUNNING)
     PLACED = (State.ALLOTTED, State.CLOSED)
     UNSEALED = (State.CLOSED, State.VOID)
 
@@ -189,6 +191,21 @@ class Auction(Stateful):
     @property
     def by_yield(self) -> bool:
         return self.quote == Quote.YIELD
+
+    @property
+    def limit_label(self) -> str:
+        return gettext("Highest yield (%)") if self.by_yield else gettext("Lowest price")
+
+    @property
+    def term_days(self) -> int | None:
+        """From settlement to maturity. Shares and fund units have no term."""
+        bond = self.emission.terms.bond()
+        return days_between(self.settlement_date, bond.maturity, bond.basis) if bond else None
+
+    @property
+    def commission_days(self) -> int | None:
+        """What the placement commission is annualised over, if it is."""
+        return self.term_days if self.commission == self.Commission.ANNUALISED else None
 
     @property
     def unit(self) -> str:

@@ -35,12 +35,9 @@ def auctionable(viewer: Actor) -> QuerySet[Emission]:
 
 def unplaced(emission: Emission, *, apart_from: Auction | None = None) -> Decimal:
     """What is authorised, less what is placed, allotted, or offered in other auctions to come."""
-    coming = Auction.objects.filter(
-        emission=emission, state__in=(Auction.State.FILED, *Auction.RUNNING)
-    )
-    offered = coming.exclude(pk=apart_from.pk if apart_from else 0).aggregate(total=Sum("amount"))[
-        "total"
-    ]
+    coming = Auction.objects.filter(emission=emission, state__in=Auction.COMING)
+    others = coming.exclude(pk=apart_from.pk) if apart_from else coming
+    offered = others.aggregate(total=Sum("amount"))["total"]
     won = Allotment.objects.filter(
         bid__auction__emission=emission, bid__auction__state=Auction.State.ALLOTTED
     )

@@ -16,7 +16,6 @@ from apps.core.actors import Actor
 from apps.core.rules.money import ZERO, rounded
 from apps.core.rules.refusals import Conflict, Problem, Refusal, refuse_any
 from apps.marketdata.selectors import conversion
-from apps.pricing.rules.daycount import days_between
 from apps.pricing.rules.valuation import Quote, Valuation, tradable_value
 
 T = TypeVar("T")
@@ -47,11 +46,7 @@ class Pricer:
 
     def __init__(self, auction: Auction) -> None:
         self.auction, self.bond = auction, auction.emission.terms.bond()
-        self.term_days: int | None = None
-        if self.bond:
-            self.term_days = days_between(
-                auction.settlement_date, self.bond.maturity, self.bond.basis
-            )
+        self.term_days, self.commission_days = auction.term_days, auction.commission_days
         self.conditions = auction.conditions
         self._valuations: dict[Decimal, tuple[Valuation, Figures]] = {}
         self.missing_rates: list[Problem] = []
@@ -110,10 +105,7 @@ class Pricer:
     def _placement_commission(self, amount: Decimal) -> Decimal:
         if not self.auction.commission_pct:
             return ZERO
-        is_annualised = self.auction.commission == Auction.Commission.ANNUALISED
-        return placement_commission(
-            amount, self.auction.commission_pct, self.term_days if is_annualised else None
-        )
+        return placement_commission(amount, self.auction.commission_pct, self.commission_days)
 
 
 @dataclass(frozen=True)
@@ -195,9 +187,7 @@ def _amount_problems(auction: Auction, amount: Decimal) -> Iterator[Problem]:
 
 
 def beyond_unplaced(auction: Auction, amount: Decimal) -> Iterator[Problem]:
-    if amount > (
-        left := auctions.unplaced(auction.emission, apart_from=auction if auction.pk else None)
-    ):
+    if amount > (left := auctions.unplaced(auction.emission, apart_from=auction)):
         yield Problem(
             "above_unplaced",
             "Only %(left)s of this emission is neither placed nor offered in another auction.",

@@ -102,17 +102,8 @@ def _parameter_problems(draft: Auction, participants: Collection[Firm]) -> Itera
         )
     if draft.is_single_price and draft.limit is None:
         yield Problem("required", "Give the single price or yield.", "limit")
-    bond, is_annualised = (
-        draft.emission.terms.bond(),
-        draft.commission == Auction.Commission.ANNUALISED,
-    )
-    days = (
-        days_between(draft.settlement_date, bond.maturity, bond.basis)
-        if bond and is_annualised
-        else None
-    )
     rate = draft.commission_pct or Decimal(0)
-    in_all_pct = placement_commission(Decimal(100), rate, days)
+    in_all_pct = placement_commission(Decimal(100), rate, draft.commission_days)
     if draft.commission != Auction.Commission.NONE and (
         rate <= 0 or max(rate, in_all_pct) > MAX_COMMISSION_PCT
     ):

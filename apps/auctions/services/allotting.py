@@ -14,7 +14,7 @@ from apps.clearing.services import batches
 from apps.contracts.models import Contract
 from apps.contracts.services import Deal, create_contracts
 from apps.core import clock
-from apps.core.actors import Actor, Party, Role
+from apps.core.actors import Actor, Role
 from apps.core.rules.money import rounded
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import notices
@@ -82,17 +82,13 @@ def allot_auction(
     buyers = {
         firm for contract in contracts for firm in (contract.buyer_id, contract.buyer_member_id)
     }
-    concerned = Party(
-        (Role.TRADER, Role.BACK_OFFICE), when=lambda actor, row: actor.firm_id in buyers
-    )
+    concerned = notices.people_at(buyers, Role.TRADER, Role.BACK_OFFICE)
     text = Text(
         "%(row)s: your firm has contracts that settle on %(day)s.",
         row=auction,
         day=auction.settlement_date,
     )
-    notices.notify(
-        notices.people([concerned]), text, f"{reverse('contract:list')}?emission={emission.pk}"
-    )
+    notices.notify(concerned, text, f"{reverse('contract:list')}?emission={emission.pk}")
 
 
 @bid_flow.transition([Bid.State.LIVE], Bid.State.ALLOTTED, _("Allotted"))

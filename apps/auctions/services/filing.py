@@ -28,7 +28,7 @@ State = Auction.State
 
 
 def _uses(day: date) -> bool:
-    coming = Auction.objects.filter(state__in=(State.FILED, *Auction.RUNNING))
+    coming = Auction.objects.filter(state__in=Auction.COMING)
     return coming.filter(Q(day=day) | Q(allotment_day=day) | Q(settlement_date=day)).exists()
 
 

@@ -10,7 +10,7 @@ from apps.auctions.models import Allotment, Auction, Bid
 from apps.auctions.selectors import book
 from apps.auctions.selectors.figures import Pricer
 from apps.auctions.services.flows import ALLOTTERS, bid_flow, flow
-from apps.core.actors import OPERATIONS, Actor, Party, Role
+from apps.core.actors import OPERATIONS, Actor, Role
 from apps.core.forms import ReasonForm
 from apps.core.rules.money import ZERO, rounded
 from apps.core.rules.refusals import Text
@@ -131,6 +131,5 @@ def _unseal(auction: Auction, actor: Actor) -> None:
 
 def _end_bids(auction: Auction, actor: Actor, text: Text) -> None:
     drop_bid.for_all(book.standing(auction), actor=actor)
-    bidders = set(book.standing(auction).order_by().values_list("firm_id", flat=True).distinct())
-    traders = Party((Role.TRADER,), when=lambda actor, row: actor.firm_id in bidders)
-    notices.notify(notices.people([traders]), text, auction.get_absolute_url())
+    bidders = book.standing(auction).order_by().values_list("firm_id", flat=True).distinct()
+    notices.notify(notices.people_at(bidders, Role.TRADER), text, auction.get_absolute_url())

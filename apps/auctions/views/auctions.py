@@ -11,7 +11,7 @@ from apps.auctions.models import Auction, Bid
 from apps.auctions.selectors import book
 from apps.auctions.services import bidding, filing
 from apps.auctions.services.flows import flow
-from apps.clearing.selectors import settles_at
+from apps.clearing.selectors import stage_time
 from apps.core import clock, wording
 from apps.core.actors import USERS, VISITORS, Actor, actor_of
 from apps.core.rules.refusals import NotAllowed, Refusal
@@ -57,8 +57,7 @@ class AuctionPages(Pages):
         offered += ["is_renewal"] if row.is_renewal else []
         allotment: list[Line] = ["method", "prorates", "caps_allotment", "exchange_may_allot"]
         if row.limit is not None:
-            label = _("Highest yield (%)") if row.by_yield else _("Lowest price")
-            allotment += [(label, wording.price(row.limit)), "is_single_price"]
+            allotment += [(row.limit_label, wording.price(row.limit)), "is_single_price"]
         bids: list[Line] = ["bid_lots", "may_amend", "may_withdraw", "caps_each_bidder"]
         bids += ["is_open", "owner_may_bid"]
         if invited:
@@ -76,7 +75,7 @@ class AuctionPages(Pages):
         own = book.bids(viewer).filter(auction=row, firm_id=viewer.firm_id or 0)
         won = [level.price for level in levels or () if level.allotted]
         is_trading = row.state == Auction.State.SUBSCRIPTION and bidding.TRADERS.includes(viewer)
-        settlement = settles_at(row.settlement_date)
+        settlement = stage_time("settles", row.settlement_date)
         return {
             "settles_at": settlement
             if row.state in Auction.PLACED and clock.now() < settlement

@@ -15,13 +15,12 @@ from apps.clearing.services import blocking, shortfalls
 from apps.contracts import services as contracts
 from apps.contracts.models import Leg
 from apps.core import clock
-from apps.core.actors import CLOCK, OPERATIONS, Actor, Party, Role
+from apps.core.actors import CLOCK, OPERATIONS, Actor, Role
 from apps.core.rules.refusals import Conflict, Text
 from apps.core.services import locks, notices
 from apps.core.workflow import Workflow
 from apps.ledger.models import Entry
 from apps.ledger.services import posting
-from apps.rulebook import selectors as rulebook
 from apps.rulebook.services import DAY_IS_BOOKED
 
 State = Batch.State
@@ -47,10 +46,8 @@ def schedule(day: date) -> Batch:
     return batch
 
 
-def _at(parameter: str) -> Callable[[Batch], datetime]:
-    return lambda batch: clock.at(
-        batch.day, rulebook.parameters(batch.day).hour(f"settlement.{parameter}")
-    )
+def _at(stage: str) -> Callable[[Batch], datetime]:
+    return lambda batch: selectors.stage_time(stage, batch.day)
 
 
 @flow.transition(
@@ -94,7 +91,7 @@ def extract_shortfalls(batch: Batch, *, actor: Actor) -> None:
     by_leg = selectors.deliveries(selectors.legs_in(batch))
     leg_ids, deliveries = list(by_leg), list(by_leg.values())
     slots = {slot for delivery in deliveries for slot in delivery.movements()}
-    taken = extract(deliveries, blocking.cover(batch, slots))
+    taken = extract(deliveries, blocking.cover(blocking.held(batch), slots))
     shortfalls.open_cases(
         batch, [(leg_ids[at], deliveries[at], slot) for at, slot in sorted(taken.items())]
     )
@@ -114,11 +111,8 @@ def settle_batch(batch: Batch, *, actor: Actor) -> None:
     posting.post(Entry.Kind.SETTLEMENT, batch.reference, amounts)
     batch.positions.update(blocked=0)
     contracts.mark_settled(list(selectors.legs_in(batch).values_list("pk", flat=True)), actor=actor)
-    members = {slot.member for slot in nets}
-    back_offices = Party((Role.BACK_OFFICE,), when=lambda actor, row: actor.firm_id in members)
-    notices.notify(
-        notices.people([back_offices]), Text("%(row)s: done.", row=batch), reverse("line:list")
-    )
+    back_offices = notices.people_at({slot.member for slot in nets}, Role.BACK_OFFICE)
+    notices.notify(back_offices, Text("%(row)s: done.", row=batch), reverse("line:list"))
 
 
 def _net_and_block(batch: Batch, legs: QuerySet[Leg], *, cash: bool) -> None:
@@ -132,7 +126,7 @@ def _net_and_block(batch: Batch, legs: QuerySet[Leg], *, cash: bool) -> None:
             member=position.member,
             amount=position.short,
             asset=position.asset,
-            time=_at("extraction")(batch).time(),
+            time=selectors.stage_time("extraction", batch.day).time(),
         )
         people = notices.people([OPERATIONS, shortfalls.ITS_BACK_OFFICE], position)
         notices.notify(people, text, reverse("position:list"))

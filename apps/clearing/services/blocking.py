@@ -26,9 +26,8 @@ def held(batch: Batch, column: str = "blocked") -> dict[Slot[int], Decimal]:
     return {Slot(*row[:3]): row[3] for row in rows}
 
 
-def cover(batch: Batch, slots: set[Slot[int]]) -> dict[Slot[int], Decimal]:
-    """What each slot could put into this batch: blocked for it, or still available. Locks them."""
-    already = held(batch)
+def cover(already: Mapping[Slot[int], Decimal], slots: set[Slot[int]]) -> dict[Slot[int], Decimal]:
+    """What each slot could put into a batch: `already` blocked for it, or available. Locks them."""
     slots = slots | already.keys()
     balances = posting.lock([key(slot) for slot in slots for key in (available, blocked)])
     return {slot: already.get(slot, ZERO) + balances[available(slot)] for slot in slots}
@@ -36,7 +35,8 @@ def cover(batch: Batch, slots: set[Slot[int]]) -> dict[Slot[int], Decimal]:
 
 def block(batch: Batch, nets: Nets, *, cash: bool) -> list[Position]:
     """Block what is missing and release what is spare, then record the positions."""
-    already, covered = held(batch), cover(batch, set(nets))
+    already = held(batch)
+    covered = cover(already, set(nets))
     amounts: dict[Key, Decimal] = {}
     positions = []
     for slot in sorted(covered, key=lambda slot: (slot.member or 0, slot.account or 0, slot.asset)):

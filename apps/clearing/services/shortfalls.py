@@ -87,13 +87,11 @@ def open_cases(batch: Batch, extracted: Sequence[tuple[int, Delivery[int], Slot[
     sides = {
         firm for _leg, delivery, _slot in extracted for firm in (delivery.buyer, delivery.seller)
     }
-    others = Party(
-        (Role.BACK_OFFICE,), when=lambda actor, row: actor.firm_id in sides - counts.keys()
-    )
+    others = notices.people_at(sides - counts.keys(), Role.BACK_OFFICE)
     text = Text(
         "%(row)s: a counterparty's shortfall has delayed some of your contracts.", row=batch
     )
-    notices.notify(notices.people([others]), text, f"{reverse('contract:list')}?state=extracted")
+    notices.notify(others, text, f"{reverse('contract:list')}?state=extracted")
 
 
 def _after_its_batch(actor: Actor, case: Shortfall) -> None:

@@ -17,9 +17,8 @@ class Exchange(models.Model):
     currency = models.CharField(max_length=3)
     is_sandbox = models.BooleanField()
     clock_offset = models.DurationField(default=timedelta)
-    ticked_at = models.DateTimeField(
-        null=True
-    )  # in real time: the sign that beat and a worker live
+    # In real time: the sign that beat and a worker live.
+    ticked_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [

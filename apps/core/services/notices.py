@@ -8,7 +8,7 @@ from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.core import mail
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from apps.core import clock, wording
 from apps.core.actors import Actor, Party
@@ -25,11 +25,20 @@ def people(parties: Iterable[Party], row: object = None) -> set[Any]:
     """The active users that `parties` include."""
     found = set()
     for party in parties:
-        users = get_user_model().objects.active().filter(roles__overlap=list(party.roles))
+        users = _holding(party.roles)
         if party.of:
             users = users.filter(firm_id__in=party.firm_ids(row))
         found |= {user for user in users if party.includes(user.actor, row)}
     return found
+
+
+def people_at(firm_ids: Iterable[int | None], *roles: str) -> set[Any]:
+    """The active users of these firms who hold any of `roles`."""
+    return set(_holding(roles).filter(firm_id__in=list(firm_ids)))
+
+
+def _holding(roles: Iterable[str]) -> QuerySet[Any]:
+    return get_user_model().objects.active().filter(roles__overlap=list(roles))
 
 
 def notify(users: Iterable[Any], text: Text, url: str) -> None:

@@ -70,9 +70,8 @@ def _decode(content: bytes) -> str:
         best = guess.best()
         marked = best.encoding if best else None
     if marked is None and re.search(rb"\xc3[\x81-\xbc]", content):
-        marked = (
-            "utf-8"  # an accented letter in UTF-8: a stray byte elsewhere is damage, not Windows
-        )
+        # An accented letter in UTF-8: a stray byte elsewhere is damage, not Windows.
+        marked = "utf-8"
     for encoding in [marked] if marked else ["utf-8", "cp1252", "mac_roman"]:
         try:
             text = content.decode(encoding)
