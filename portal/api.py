@@ -5,6 +5,7 @@ from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSpli
 from rest_framework.routers import SimpleRouter
 
 from apps.auctions.api import Auctions, Bids
+from apps.billing.api import Charges
 from apps.clearing.api import Positions, Shortfalls
 from apps.contracts.api import Contracts
 from apps.core.api import views as core
@@ -25,6 +26,7 @@ RESOURCES = {
     "statement": Statement,
     "positions": Positions,
     "shortfalls": Shortfalls,
+    "charges": Charges,
     "firms": Firms,
     "users": Users,
     "custody-accounts": CustodyAccounts,

@@ -43,6 +43,7 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
             (_("Holdings and cash"), "account", (USERS,)),
             (_("Statement"), "line", (USERS,)),
             (_("Custody accounts"), "custodyaccount", (USERS,)),
+            (_("Charges"), "charge", (USERS,)),
         ],
     ),
     (
@@ -78,6 +79,7 @@ _ADMIN_MENU = [
             (_("Shortfalls"), "clearing_shortfall", "warning"),
             (_("Holdings and cash"), "ledger_account", "account_balance_wallet"),
             (_("Statement"), "ledger_line", "receipt_long"),
+            (_("Charges"), "billing_charge", "request_quote"),
         ],
     ),
     (

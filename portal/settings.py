@@ -63,6 +63,7 @@ INSTALLED_APPS = [
     "apps.emissions",
     "apps.marketdata",
     "apps.ledger",
+    "apps.billing",
     "apps.contracts",
     "apps.clearing",
     "apps.auctions",

@@ -3,6 +3,7 @@ from django.urls import include, path
 
 from apps.auctions.views.auctions import AuctionPages
 from apps.auctions.views.bids import BidPages
+from apps.billing.views import ChargePages
 from apps.clearing.views import PositionPages, ShortfallPages
 from apps.contracts.views import ContractPages
 from apps.core import views as core
@@ -24,6 +25,7 @@ PAGES = {
     "statement": StatementPages(),
     "positions": PositionPages(),
     "shortfalls": ShortfallPages(),
+    "charges": ChargePages(),
     "firms": FirmPages(),
     "users": UserPages(),
     "custody-accounts": CustodyAccountPages(),

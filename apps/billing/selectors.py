@@ -1,7 +1,11 @@
 from datetime import date
 from fractions import Fraction
 
+from django.db.models import QuerySet
+
+from apps.billing.models import Charge
 from apps.billing.rules import Tariff
+from apps.core.actors import Actor
 from apps.marketdata.selectors import conversion
 from apps.rulebook import selectors as rulebook
 
@@ -24,3 +28,8 @@ def tariff(day: date, currency: str) -> Tariff:
         ticket=Fraction(parameters.figure("fees.ticket")) * rate,
         vat_pct=parameters.figure("fees.vat_pct"),
     )
+
+
+def charges(viewer: Actor) -> QuerySet[Charge]:
+    rows = Charge.objects.select_related("firm").order_by("-pk")
+    return rows if viewer.sees_all else rows.filter(firm_id=viewer.firm_id or 0)

@@ -41,6 +41,13 @@ class Contract(Stateful):
         EXTRACTED = "extracted", _("Extracted from its batch")
         SETTLED = "settled", _("Settled")
 
+    class Cycle(models.TextChoices):
+        """Which of a day's batches settles it (Reglas, settlement sections 4 and 5)."""
+
+        DEFERRED = "deferred", _("Deferred multilateral")
+        REGIONAL = "regional", _("Regional")
+        RESTRICTED = "restricted", _("Restricted offerings")
+
     state = state_field(State)
     venue = models.CharField(_("venue"), max_length=8)
     traded_at = models.DateTimeField(_("traded at"))
@@ -58,6 +65,14 @@ class Contract(Stateful):
     currency = models.CharField(_("currency"), max_length=3)
     amount = AmountField(_("cash amount"))
     settlement_date = models.DateField(_("settlement date"))  # of the first leg
+    cycle = models.CharField(
+        _("settlement cycle"), max_length=20, choices=Cycle, default=Cycle.DEFERRED
+    )
+    undivided_side = models.CharField(
+        max_length=6,
+        blank=True,
+        help_text="“buyer” or “seller”, if that side must go to a single client account.",
+    )
 
     buyer = _firm(_("buyer"))
     buyer_member = _firm(_("clearing member"))

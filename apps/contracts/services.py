@@ -1,9 +1,9 @@
 """Contracts are made by venues and moved by clearing, always in whole batches."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -12,10 +12,11 @@ from apps.contracts import selectors
 from apps.contracts.models import Contract, Leg
 from apps.core import clock
 from apps.core.actors import Actor
+from apps.core.rules.money import ZERO
+from apps.core.services import copying
 from apps.core.workflow import Workflow
 
 State = Contract.State
-_ROWS_A_STATEMENT = 1000
 
 flow = Workflow(
     Contract,
@@ -24,29 +25,61 @@ flow = Workflow(
 )
 
 
-@dataclass(frozen=True)
-class Deal:
-    """An unsaved contract, with the date and amount of its way back if it has one."""
+class Deal(NamedTuple):
+    """A new contract's columns, then the date and amount of its way back if it has one."""
 
-    contract: Contract
+    venue: str
+    traded_at: datetime
+    emission_id: int
+    quantity: Decimal
+    price: Decimal
+    currency: str
+    amount: Decimal
+    settlement_date: date
+    buyer_id: int
+    buyer_member_id: int
+    buyer_account_id: int
+    seller_id: int
+    seller_member_id: int
+    seller_account_id: int
+    yield_pct: Decimal | None = None
+    accrued_pct: Decimal = ZERO
+    factor: Decimal = Decimal(1)
+    buyer_commission: Decimal = ZERO
+    buyer_ticket_fee: Decimal = ZERO
+    buyer_vat: Decimal = ZERO
+    seller_commission: Decimal = ZERO
+    seller_ticket_fee: Decimal = ZERO
+    seller_vat: Decimal = ZERO
+    cycle: str = Contract.Cycle.DEFERRED.value
+    named_from: datetime | None = None
+    undivided_side: str = ""
+    seller_agent_id: int | None = None
+    placement_commission: Decimal = ZERO
     second_leg: tuple[date, Decimal] | None = None
 
 
-def create_contracts(deals: Sequence[Deal], *, actor: Actor) -> list[Contract]:
-    """Numbered in the order given. The venue has already scheduled their settlement dates."""
-    contracts = Contract.objects.bulk_create([deal.contract for deal in deals], _ROWS_A_STATEMENT)
-    legs = (
-        Leg(contract=deal.contract, number=number, settlement_date=leg[0], amount=leg[1])
-        for deal in deals
-        for number, leg in (
-            (1, (deal.contract.settlement_date, deal.contract.amount)),
-            (2, deal.second_leg),
-        )
-        if leg
+def create_contracts(deals: Sequence[Deal], *, actor: Actor) -> list[int]:
+    """Their numbers, in the order given. The venue has already scheduled their settlement dates."""
+    numbers = copying.reserve_ids(Contract, len(deals))
+    numbered, pending = list(zip(numbers, deals, strict=True)), State.PENDING.value
+    copying.insert(
+        Contract,
+        ("id", "state", *Deal._fields[:-1]),
+        ((number, pending, *deal[:-1]) for number, deal in numbered),
     )
-    Leg.objects.bulk_create(legs, _ROWS_A_STATEMENT)
-    flow.start_all(contracts, actor=actor)
-    return contracts
+    copying.insert(
+        Leg,
+        ("contract_id", "number", "settlement_date", "amount"),
+        (
+            (number, place, *leg)
+            for number, deal in numbered
+            for place, leg in ((1, (deal.settlement_date, deal.amount)), (2, deal.second_leg))
+            if leg
+        ),
+    )
+    flow.start_all(numbers, actor=actor)
+    return numbers
 
 
 @flow.transition([State.PENDING], State.EXTRACTED, _("Extract"))

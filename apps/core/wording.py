@@ -112,3 +112,7 @@ def in_each_language(word: Callable[[], T]) -> dict[str, T]:
         with translation.override(code):
             wordings[code] = word()
     return wordings
+
+
+def shown_in_each_language(value: object) -> dict[str, str]:
+    return in_each_language(lambda: show(value))

@@ -164,22 +164,20 @@ def test_a_contract_with_two_legs_is_settled_only_after_both(market):
     beta = market.user("beta").firm
     terms = {
         name: getattr(loan, name)
-        for name in ("venue", "traded_at", "emission", "quantity", "price", "currency")
+        for name in ("venue", "traded_at", "emission_id", "quantity", "price", "currency")
     }
     sides = {
-        "seller": loan.buyer,
-        "seller_member": loan.buyer,
-        "seller_account": loan.buyer_account,
-    }
-    sides |= {
-        "buyer": beta,
-        "buyer_member": beta,
-        "buyer_account": type(loan.buyer_account).objects.get(code="BETA-0"),
+        "seller_id": loan.buyer_id,
+        "seller_member_id": loan.buyer_id,
+        "seller_account_id": loan.buyer_account_id,
+        "buyer_id": beta.pk,
+        "buyer_member_id": beta.pk,
+        "buyer_account_id": type(loan.buyer_account).objects.get(code="BETA-0").pk,
     }
     for day in (THURSDAY, FRIDAY):
         batches.schedule(day)
-    draft = Contract(**terms, **sides, amount=8000, settlement_date=THURSDAY)
-    (contract,) = create_contracts([Deal(draft, (FRIDAY, D(8010)))], actor=CLOCK)
+    deal = Deal(**terms, **sides, amount=8000, settlement_date=THURSDAY, second_leg=(FRIDAY, 8010))
+    contract = Contract.objects.get(pk__in=create_contracts([deal], actor=CLOCK))
     market.go(THURSDAY, "15:00")
     assert (fresh(contract).state, market.balance("BETA", BOND)) == ("pending", 9000)
     market.go(FRIDAY, "15:00")

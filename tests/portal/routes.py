@@ -52,6 +52,7 @@ ACCESS = {
     "contract": {"list": USERS, "detail history ticket": STAFF | ALFA | {"issuer"}},
     "account": {"list": USERS, "cash securities": OPERATIONS},
     "line": {"list": USERS},
+    "charge": {"list": USERS},
     "position": {"list": USERS},
     "batch": {"list detail": STAFF},
     "shortfall": {

@@ -1,6 +1,7 @@
 """From the issuer's decision to contracts (Reglas, LICI sections 10, 12 and 17)."""
 
 from decimal import Decimal
+from typing import Any
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -11,7 +12,6 @@ from apps.auctions.rules.allotment import Award
 from apps.auctions.selectors import auctions, figures
 from apps.auctions.services.flows import ALLOTTERS, bid_flow, flow
 from apps.clearing.services import batches
-from apps.contracts.models import Contract
 from apps.contracts.services import Deal, create_contracts
 from apps.core import clock
 from apps.core.actors import Actor, Role
@@ -64,24 +64,23 @@ def allot_auction(
     ]
     source = trading_accounts(auction.firm)[0]
     batches.schedule(auction.settlement_date)
-    contracts = create_contracts(_deals(auction, winners, pricer, source), actor=actor)
+    deals = _deals(auction, winners, pricer, source)
+    numbers = create_contracts(deals, actor=actor)
     Allotment.objects.bulk_create(
         (
             Allotment(
                 bid_id=bid.pk,
-                contract_id=contract.pk,
+                contract_id=number,
                 quantity=award.quantity,
                 price=award.price or 0,
             )
-            for (bid, award), contract in zip(winners, contracts, strict=True)
+            for (bid, award), number in zip(winners, numbers, strict=True)
         ),
         batch_size=2000,
     )
     fill_bid.for_all(Bid.objects.filter(pk__any=[bid.pk for bid, _award in winners]), actor=actor)
 
-    buyers = {
-        firm for contract in contracts for firm in (contract.buyer_id, contract.buyer_member_id)
-    }
+    buyers = {firm for deal in deals for firm in (deal.buyer_id, deal.buyer_member_id)}
     concerned = notices.people_at(buyers, Role.TRADER, Role.BACK_OFFICE)
     text = Text(
         "%(row)s: your firm has contracts that settle on %(day)s.",
@@ -106,7 +105,7 @@ def _deals(
     assert pricer.factor is not None
     used = CustodyAccount.objects.filter(pk__in={bid.account_id for bid, _award in winners})
     custodians = dict(used.values_list("pk", "custodian_id"))
-    shared = {
+    shared: dict[str, Any] = {
         "venue": auction.venue,
         "traded_at": clock.now(),
         "named_from": auction.closes_at,
@@ -125,7 +124,7 @@ def _deals(
         due = pricer.figures(award.price, award.quantity)
         assert due.amount is not None
         assert due.fees is not None
-        contract = Contract(
+        deal = Deal(
             **shared,
             quantity=award.quantity,
             price=due.price,
@@ -140,5 +139,5 @@ def _deals(
             buyer_vat=due.fees.vat,
             placement_commission=due.placement_commission,
         )
-        deals.append(Deal(contract))
+        deals.append(deal)
     return deals

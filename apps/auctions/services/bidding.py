@@ -175,7 +175,7 @@ def _enter(
     for turn, (_row, bid) in enumerate(drafts):
         bid.auction, bid.entered_at, bid.turn = auction, clock.now(), turn
     bids = Bid.objects.bulk_create([bid for _row, bid in drafts], batch_size=1000)
-    bid_flow.start_all(bids, actor=actor)
+    bid_flow.start_all([bid.pk for bid in bids], actor=actor)
     return bids
 
 

@@ -13,7 +13,7 @@ from apps.clearing.rules.extraction import extract
 from apps.clearing.rules.netting import net
 from apps.clearing.services import blocking, shortfalls
 from apps.contracts import services as contracts
-from apps.contracts.models import Leg
+from apps.contracts.models import Contract, Leg
 from apps.core import clock
 from apps.core.actors import CLOCK, OPERATIONS, Actor, Role
 from apps.core.rules.refusals import Conflict, Text
@@ -29,16 +29,19 @@ flow = Workflow(Batch, visible=selectors.batches)
 DAY_IS_BOOKED.append(lambda day: Batch.objects.filter(day=day).exists())
 
 
-def schedule(day: date) -> Batch:
-    """The batch of `day`, locked so that the caller's legs are in it before its next stage.
+def schedule(day: date, cycle: str = Contract.Cycle.DEFERRED) -> Batch:
+    """The batch of `day`, held still so that the caller's legs are in it before its next stage.
 
-    Call this before touching the ledger: a batch's own stages lock in that order.
+    Venues share that hold, so none waits for another. Call this before touching the ledger: a
+    batch's own stages lock in that order.
     """
-    locks.take(f"batch:{day}")
-    batch = Batch.objects.filter(day=day).first() or flow.start(
-        Batch.objects.create(day=day), actor=CLOCK
-    )
-    batch = flow.lock(batch)
+    batch = Batch.objects.filter(day=day).first()
+    if batch is None:
+        locks.take(f"batch:{day}")
+        batch = Batch.objects.filter(day=day).first() or flow.start(
+            Batch.objects.create(day=day), actor=CLOCK
+        )
+    batch = flow.share(batch)
     if batch.state not in (State.OPEN, State.EARLY_BLOCKED):
         raise Conflict(
             "batch_closed", "The settlement of %(day)s takes no more contracts.", day=day

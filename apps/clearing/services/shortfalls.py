@@ -73,7 +73,7 @@ def open_cases(batch: Batch, extracted: Sequence[tuple[int, Delivery[int], Slot[
         ),
         batch_size=2000,
     )
-    flow.start_all(cases, actor=CLOCK)
+    flow.start_all([case.pk for case in cases], actor=CLOCK)
     contracts.mark_extracted(Leg.objects.filter(shortfall__batch=batch), actor=CLOCK)
     counts = Counter(case.member_id for case in cases)
     for case in {case.member_id: case for case in cases}.values():

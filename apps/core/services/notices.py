@@ -46,7 +46,7 @@ def notify(users: Iterable[Any], text: Text, url: str) -> None:
     users = list(users)
     if not users:
         return
-    at, words = clock.now(), wording.in_each_language(lambda: wording.show(text))
+    at, words = clock.now(), wording.shown_in_each_language(text)
     Notice.objects.bulk_create(Notice(user=user, at=at, wording=words, url=url) for user in users)
     Mail.objects.bulk_create(
         _letter(

@@ -183,11 +183,11 @@ class Workflow(Generic[M]):
         self.record(row, actor, START, "", "")
         return row
 
-    def start_all(self, rows: Sequence[M], *, actor: Actor) -> None:
+    def start_all(self, ids: Sequence[object], *, actor: Actor) -> None:
         """Like `start`, in one statement and telling nobody."""
         assert not self.timers
         created = self.model._default_manager.all()
-        bulk.start(created, [row.pk for row in rows], bulk.Step(actor, START, self.firms))
+        bulk.start(created, ids, bulk.Step(actor, START, self.firms))
 
     def lock(self, row: M) -> M:
         """The row, fresh and locked, after any deadline of its own that the tick has yet to fire."""
