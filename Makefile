@@ -36,6 +36,7 @@ lint: setup
 	$(TOOLS) $(BIN)/python -m tools.diagrams --check
 
 format: setup
+	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 

@@ -15,10 +15,32 @@ from apps.ledger.api import Balances, Statement
 from apps.marketdata.api import Rates
 from apps.participants.api import CustodyAccounts, Firms, Users
 from apps.rulebook.api import Holidays, Parameters
+from apps.trading.api import market
+from apps.trading.api.controls import Halts, HoursChanges, IndicativePrices
+from apps.trading.api.desk import Drafts, Limits, Selections, Watches
+from apps.trading.api.orders import Orders, Requests, Trades
+from apps.trading.api.quotations import Answers, Quotations, Waivers
+from apps.trading.api.sales import Counteroffers, SaleAuctions, Sales
 
 RESOURCES = {
     "auctions": Auctions,
     "bids": Bids,
+    "requests": Requests,
+    "orders": Orders,
+    "trades": Trades,
+    "drafts": Drafts,
+    "limits": Limits,
+    "counterparties": Selections,
+    "watch-list": Watches,
+    "halts": Halts,
+    "hours": HoursChanges,
+    "indicative-prices": IndicativePrices,
+    "quotations": Quotations,
+    "answers": Answers,
+    "waivers": Waivers,
+    "sales": Sales,
+    "counteroffers": Counteroffers,
+    "sale-auctions": SaleAuctions,
     "emissions": Emissions,
     "issuers": Issuers,
     "contracts": Contracts,
@@ -43,12 +65,16 @@ app_name = "api"
 urlpatterns = [
     path(
         "",
-        core.Root.as_view(resources=[*RESOURCES, "events", "inbox", "clock", "schema", "docs"]),
+        core.Root.as_view(
+            resources=[*RESOURCES, "market", "events", "inbox", "clock", "schema", "docs"]
+        ),
         name="root",
     ),
     path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     path("clock/", core.Clock.as_view(), name="clock"),
+    path("market/", market.Overview.as_view(), name="market"),
+    path("market/<str:code>/", market.Depth.as_view(), name="depth"),
     path("events/", core.Events.as_view(), name="events"),
     path("inbox/", core.Inbox.as_view(), name="inbox"),
     path("documents/<uuid:pk>/", core.DocumentContent.as_view(), name="document"),

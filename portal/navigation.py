@@ -15,6 +15,7 @@ from apps.sandbox.views import coming_event, visited_logins
 
 _ALL = (VISITORS, USERS)
 _FIRMS = (Party(FIRM_ROLES),)
+_BROKERS = (Party(FIRM_ROLES, kinds=("broker",)),)
 _BIDDERS = (Party(FIRM_ROLES, kinds=("broker", "custodian", "institution")),)
 
 
@@ -27,6 +28,32 @@ class Link:
 
 # The first page of a group names it in the top bar; the whole group becomes that page's tabs.
 _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]]]] = [
+    (
+        _("Market"),
+        [
+            (_("Trading screen"), "screen", (USERS,)),
+            (_("Trades"), "trade", (USERS,)),
+            (_("Block quotations"), "quotation", (USERS,)),
+            (_("Listed sales (TNE)"), "sale", (USERS,)),
+            (_("RTNE auctions"), "saleauction", (USERS,)),
+            (_("Halts"), "halt", (USERS,)),
+            (_("Changes of hours"), "hourschange", (USERS,)),
+            (_("Indicative prices"), "indicativeprice", (USERS,)),
+            (_("Watch list"), "watch", (USERS,)),
+        ],
+    ),
+    (
+        _("Desk"),
+        [
+            (_("Our orders"), "order", _BROKERS),
+            (_("My drafts"), "draft", (Party((Role.TRADER,), kinds=("broker",)),)),
+            (_("Our answers"), "answer", _BROKERS),
+            (_("Our counter-offers"), "counteroffer", _BROKERS),
+            (_("Waivers of the band"), "waiver", _BROKERS),
+            (_("Limits"), "limit", _BROKERS),
+            (_("Counterparties"), "selection", _BROKERS),
+        ],
+    ),
     (_("Auctions"), [(_("Auctions"), "auction", _ALL), (_("Our bids"), "bid", _BIDDERS)]),
     (_("Securities"), [(_("Emissions"), "emission", _ALL), (_("Issuers"), "issuer", _ALL)]),
     (
@@ -68,6 +95,24 @@ _ADMIN_MENU = [
             (_("Emissions"), "emissions_emission", "description"),
             (_("Auctions"), "auctions_auction", "gavel"),
             (_("Bids of closed auctions"), "auctions_bid", "drafts"),
+        ],
+    ),
+    (
+        _("Secondary market"),
+        [
+            (_("Order books"), "trading_book", "menu_book"),
+            (_("Orders"), "trading_order", "list_alt"),
+            (_("Trades"), "trading_trade", "swap_horiz"),
+            (_("Halts"), "trading_halt", "pause_circle"),
+            (_("Changes of hours"), "trading_hourschange", "more_time"),
+            (_("Volume and pressure"), "trading_tradingday", "speed"),
+            (_("Indicative prices"), "trading_indicativeprice", "sell"),
+            (_("Block quotations"), "trading_quotation", "campaign"),
+            (_("Answers to quotations"), "trading_answer", "forum"),
+            (_("Waivers of the band"), "trading_waiver", "expand"),
+            (_("Listed sales (TNE)"), "trading_sale", "storefront"),
+            (_("Counter-offers"), "trading_counteroffer", "handshake"),
+            (_("RTNE auctions"), "trading_saleauction", "timer"),
         ],
     ),
     (

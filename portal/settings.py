@@ -66,6 +66,7 @@ INSTALLED_APPS = [
     "apps.billing",
     "apps.contracts",
     "apps.clearing",
+    "apps.trading",
     "apps.auctions",
     "apps.calculators",
     "apps.sandbox",
@@ -134,6 +135,7 @@ CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULE = {
     "tick": {"task": "apps.core.tasks.tick", "schedule": 1, "options": {"expires": 5}},
+    "sweep": {"task": "apps.trading.tasks.sweep", "schedule": 1, "options": {"expires": 5}},
     "mail": {"task": "apps.core.tasks.send_mail", "schedule": 5, "options": {"expires": 5}},
     "rates": {
         "task": "apps.sandbox.tasks.invent_rates",

@@ -13,11 +13,31 @@ from apps.ledger.views import BalancePages, StatementPages
 from apps.marketdata.views import RatePages
 from apps.participants.views.directory import CustodyAccountPages, FirmPages, UserPages
 from apps.rulebook.views import HolidayPages, ParameterPages
+from apps.trading.views.controls import HaltPages, HoursPages, IndicativePricePages
+from apps.trading.views.desk import DraftPages, LimitPages, SelectionPages, WatchPages
+from apps.trading.views.orders import OrderPages, TradePages
+from apps.trading.views.quotations import AnswerPages, QuotationPages, WaiverPages
+from apps.trading.views.sales import CounterofferPages, SaleAuctionPages, SalePages
 from portal import views
 
 PAGES = {
     "auctions": AuctionPages(),
     "bids": BidPages(),
+    "orders": OrderPages(),
+    "trades": TradePages(),
+    "drafts": DraftPages(),
+    "limits": LimitPages(),
+    "counterparties": SelectionPages(),
+    "watch-list": WatchPages(),
+    "halts": HaltPages(),
+    "hours": HoursPages(),
+    "indicative-prices": IndicativePricePages(),
+    "quotations": QuotationPages(),
+    "answers": AnswerPages(),
+    "waivers": WaiverPages(),
+    "sales": SalePages(),
+    "counteroffers": CounterofferPages(),
+    "sale-auctions": SaleAuctionPages(),
     "emissions": EmissionPages(),
     "issuers": IssuerPages(),
     "contracts": ContractPages(),
@@ -40,6 +60,7 @@ urlpatterns = [
     path("inbox/", core.inbox, name="inbox"),
     path("documents/<uuid:pk>/", core.document, name="document"),
     path("account/", include("apps.participants.urls")),
+    path("trading/", include("apps.trading.urls")),
     path("sandbox/", include("apps.sandbox.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", include("portal.api")),

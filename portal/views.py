@@ -20,6 +20,7 @@ from apps.emissions.services import UNDER_REVIEW, file_emission
 from apps.issuers.models import Issuer
 from apps.issuers.selectors import issuers
 from apps.ledger.selectors import cash
+from apps.trading.services.orders import enter_order
 
 _SHOWN = 6
 
@@ -50,6 +51,7 @@ def home(request: HttpRequest) -> HttpResponse:
                 *emissions(viewer).filter(state__in=UNDER_REVIEW)[:_SHOWN],
             ],
             "cash": cash(viewer),
+            "may_trade": enter_order.is_offered(viewer),
             "to_settle": contracts(viewer).exclude(state=Contract.State.SETTLED)[:_SHOWN],
             "may_file_emission": file_emission.is_offered(viewer),
             "may_file_auction": file_auction.is_offered(viewer)

@@ -15,6 +15,8 @@ from hypothesis import settings as hypothesis_settings
 
 from apps.core import clock
 from apps.core.models import Exchange
+from apps.core.services import queued
+from apps.trading.services import matching
 from portal.embedded import postgres
 from tests.market import Market, build
 
@@ -92,3 +94,9 @@ def real_exchange(market):
 def in_english():
     with translation.override("en"):
         yield
+
+
+@pytest.fixture
+def matched_while_waiting(monkeypatch):
+    """A request that waits for the worker does the worker's job."""
+    monkeypatch.setattr(queued, "pause", lambda seconds: matching.match_everything())

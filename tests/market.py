@@ -35,12 +35,14 @@ from apps.sandbox.simulation.engine import do
 from apps.sandbox.simulation.founding import found_sandbox
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2027, 3, day) for day in range(1, 6))
+START = datetime(2027, 3, 1, 7, tzinfo=ZoneInfo("America/Costa_Rica"))
 PDF = b"%PDF-1.7 a prospectus"
 
 PEOPLE = {
     "issuer": "issuer@tesoro.example",
     "company": "issuer@cafetal.example",
     "alfa": "trader@alfa.example",
+    "alfa_desk_head": "desk@alfa.example",
     "alfa_back_office": "backoffice@alfa.example",
     "alfa_administrator": "admin@alfa.example",
     "alfa_viewer": "viewer@alfa.example",
@@ -76,9 +78,7 @@ _EMISSIONS = {
 
 
 def build():
-    found_sandbox(
-        rulebook_name="bnv", start=datetime(2027, 3, 1, 7, tzinfo=ZoneInfo("America/Costa_Rica"))
-    )
+    found_sandbox(rulebook_name="bnv", start=START)
     Rate.objects.all().delete()
     days = [MONDAY + timedelta(days=n) for n in range(-10, 120)]
     Rate.objects.bulk_create(Rate(code="USD", day=day, buy=494, sell=500) for day in days)

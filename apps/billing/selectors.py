@@ -10,16 +10,20 @@ from apps.marketdata.selectors import conversion
 from apps.rulebook import selectors as rulebook
 
 
-def tariff(day: date, currency: str) -> Tariff:
-    """The tariff of `day`, for contracts that settle in `currency`."""
-    parameters = rulebook.parameters(day)
-    rate = conversion(
+def dollar(day: date, currency: str) -> Fraction:
+    """One unit of the tariff's currency, in `currency`, at the latest rate that is not too old."""
+    return conversion(
         rulebook.rulebook().tariff_currency,
         currency,
         trade_date=day,
         settlement_date=day,
-        max_age_days=parameters.count("fees.rate_max_age_days"),
+        max_age_days=rulebook.parameters(day).count("fees.rate_max_age_days"),
     )
+
+
+def tariff(day: date, currency: str) -> Tariff:
+    """The tariff of `day`, for contracts that settle in `currency`."""
+    parameters, rate = rulebook.parameters(day), dollar(day, currency)
     return Tariff(
         flat_pct=parameters.figure("fees.commission_flat_pct"),
         annual_pct=parameters.figure("fees.commission_annual_pct"),

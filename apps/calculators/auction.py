@@ -3,12 +3,12 @@
 from argparse import ArgumentParser, Namespace
 from decimal import Decimal
 
-from apps.auctions.rules import bid_file
 from apps.auctions.rules.allotment import Offer, Terms, allot
 from apps.calculators.base import Calculator, Lines, not_positive, number, positive, repeated
 from apps.core.rules.refusals import refuse_any
 from apps.core.tabular.columns import Column, Formats
 from apps.core.tabular.reader import read_table
+from apps.pricing.rules import offer_columns
 from apps.pricing.rules.lots import Lots
 
 
@@ -25,9 +25,14 @@ def add_options(parser: ArgumentParser) -> None:
 
 def compute(content: bytes, formats: Formats, options: Namespace) -> Lines:
     by_yield = options.quote == "yield"
-    titles = bid_file.PRICE_TITLES + (bid_file.YIELD_TITLES if by_yield else ())
-    price = bid_file.price_column(titles, is_percent=by_yield, places=10)
-    columns = (Column("bid", ("oferta", "postura", "id")), price, bid_file.QUANTITY, bid_file.LOT)
+    titles = offer_columns.PRICE_TITLES + (offer_columns.YIELD_TITLES if by_yield else ())
+    price = offer_columns.price_column(titles, is_percent=by_yield, places=10)
+    columns = (
+        Column("bid", ("oferta", "postura", "id")),
+        price,
+        offer_columns.QUANTITY,
+        offer_columns.LOT,
+    )
     rows = read_table(content, columns, formats)
     lots = Lots(options.minimum, options.multiple)
     refuse_any(

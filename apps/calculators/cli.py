@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from apps.calculators import auction, bond, netting
+from apps.calculators import auction, bond, book, call, netting
 from apps.core.rules import dates, numbers
 from apps.core.rules.refusals import Refusal
 from apps.core.tabular.columns import Formats
@@ -17,6 +17,8 @@ SUMMARY = "Recompute a result of the exchange from a file, with the exchange's o
 CALCULATORS = {
     "bond": bond.CALCULATOR,
     "auction": auction.CALCULATOR,
+    "call": call.CALCULATOR,
+    "book": book.CALCULATOR,
     "netting": netting.CALCULATOR,
 }
 _MARKS = {"point": numbers.POINT, "comma": numbers.COMMA}

@@ -43,7 +43,7 @@ class ContractFilters(django_filters.FilterSet):
 
 class ContractPages(Pages):
     model, table, filters = Contract, ContractTable, ContractFilters
-    empty = _("Contracts appear here when an auction is allotted.")
+    empty = _("Contracts appear here when an order trades or an auction is allotted.")
 
     def sections(self, viewer: Actor, row: Contract) -> Sections:
         return tickets.sections(row)

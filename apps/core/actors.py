@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 class Role(TextChoices):
     ADMINISTRATOR = "administrator", _("Administrator")
     TRADER = "trader", _("Trader")
+    DESK_HEAD = "desk_head", _("Desk head")
     BACK_OFFICE = "back_office", _("Back office")
     READ_ONLY = "read_only", _("Read-only")
     STAFF_ADMINISTRATOR = "staff_administrator", _("Exchange administrator")
@@ -18,7 +19,7 @@ class Role(TextChoices):
     OPERATIONS = "operations", _("Operations")
 
 
-FIRM_ROLES = (Role.ADMINISTRATOR, Role.TRADER, Role.BACK_OFFICE, Role.READ_ONLY)
+FIRM_ROLES = (Role.ADMINISTRATOR, Role.TRADER, Role.DESK_HEAD, Role.BACK_OFFICE, Role.READ_ONLY)
 STAFF_ROLES = (Role.STAFF_ADMINISTRATOR, Role.LISTING, Role.OPERATIONS)
 _CLOCK, _ANYONE = "clock", "anyone"
 

@@ -23,13 +23,18 @@ NOTHING = "—"
 # The columns of uploaded files, each under a title that the reader accepts in that language.
 _COLUMNS = {
     "account": gettext_lazy("account"),
+    "board": gettext_lazy("board"),
     "buy": gettext_lazy("buy"),
     "date": gettext_lazy("date"),
+    "display": gettext_lazy("quantity shown"),
     "lot": gettext_lazy("lot"),
     "price": gettext_lazy("price"),
     "quantity": gettext_lazy("quantity"),
     "reference": gettext_lazy("reference"),
+    "security": gettext_lazy("security"),
     "sell": gettext_lazy("sell"),
+    "settlement_date": gettext_lazy("settlement date"),
+    "side": gettext_lazy("side"),
 }
 
 

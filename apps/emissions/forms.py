@@ -14,7 +14,7 @@ from apps.rulebook import selectors as rulebook
 
 TERM_FIELDS = (
     *("kind", "code", "series", "registration", "currency", "authorised", "minimum", "multiple"),
-    *("issue_date", *terms.VARYING),
+    *("segment", "trades_dirty", "issue_date", *terms.VARYING),
 )
 
 
@@ -50,6 +50,7 @@ class _TermsForm(DraftForm):
         for name in terms.VARYING:
             kinds = [kind for kind, names in terms.APPLICABLE.items() if name in names]
             self.show_only(name, when="kind", among=kinds)
+        self.show_only("trades_dirty", when="kind", among=terms.WITH_COUPONS)
 
 
 _TERM_SECTIONS = (
@@ -59,6 +60,7 @@ _TERM_SECTIONS = (
         _("Coupons"),
         ("coupon_pct", "reference_rate", "spread_pct", "frequency", "withholding_pct", "month_end"),
     ),
+    (_("Secondary market"), ("segment", "trades_dirty")),
     (_("Documents"), ("documents",)),
 )
 

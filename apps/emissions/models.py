@@ -41,6 +41,15 @@ class Emission(Stateful):
         SUSPENDED = "suspended", _("Suspended")
         DELISTED = "delisted", _("Delisted")
 
+    class Segment(models.TextChoices):
+        """It decides the venues in which the security trades."""
+
+        STANDARD = "standard", _("Standardised, publicly offered")
+        INDIVIDUAL = "individual", _("Not standardised")
+        INTERNATIONAL = "international", _("International, not registered here")
+        RESTRICTED = "restricted", _("Private or restricted offering")
+
+    UNREGISTERED = (Segment.INTERNATIONAL, Segment.RESTRICTED)
     PUBLIC_STATES = (State.ADMITTED, State.SUSPENDED, State.DELISTED)
 
     state = state_field(State)
@@ -53,6 +62,16 @@ class Emission(Stateful):
         max_length=100,
         blank=True,
         help_text=_("The regulator's resolution that registers it for public offering."),
+    )
+    segment = models.CharField(
+        _("market segment"), max_length=20, choices=Segment, default=Segment.STANDARD
+    )
+    trades_dirty = models.BooleanField(
+        _("trades by dirty price"),
+        default=False,
+        help_text=_(
+            "For a bond whose flows the usual formulas cannot value, as with a cap or floor."
+        ),
     )
     currency = models.CharField(_("currency"), max_length=4)
     authorised = AmountField(

@@ -193,6 +193,7 @@ def _accept_terms(emission: Emission) -> None:
     emission.code, today = codes.normalise(emission.code), clock.today()
     for name in set(terms.VARYING) - set(terms.APPLICABLE[terms.Kind(emission.kind)]):
         setattr(emission, name, getattr(terms.Terms, name))
+    emission.trades_dirty = emission.trades_dirty and emission.kind in terms.WITH_COUPONS
     refuse_any(
         [
             *codes.problems(emission.code),

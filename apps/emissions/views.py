@@ -56,6 +56,7 @@ class EmissionPages(Pages):
                 (_("Net coupon rate"), wording.percentage(row.terms.net_coupon_pct)),
                 "frequency",
                 "month_end",
+                "trades_dirty",
             ]
         review: list[Line] = []
         if row.state in services.UNDER_REVIEW:
@@ -64,7 +65,7 @@ class EmissionPages(Pages):
                 review.append((_("The issuer must be admitted first."), row.issuer))
         return [
             (_("Review"), review),
-            (_("Security"), ["issuer", "kind", "code", "series", "registration"]),
+            (_("Security"), ["issuer", "kind", "code", "series", "registration", "segment"]),
             (_("Amounts"), ["currency", "authorised", "placed", "minimum", "multiple"]),
             (_("Dates"), ["issue_date", "maturity", "redemption_pct", "basis"]),
             (_("Coupons"), coupons),
@@ -77,7 +78,12 @@ class EmissionPages(Pages):
         if row.state not in Emission.PUBLIC_STATES:
             return []
         buttons = [Button(_("Its auctions"), f"{reverse('auction:list')}?emission={row.pk}")]
-        if row.state == Emission.State.ADMITTED and services.FILER.includes(viewer, row):
+        if viewer.user_id:
+            buttons.append(Button(_("Its market"), f"{reverse('screen:list')}?emission={row.code}"))
+        is_placed_here = (
+            row.state == Emission.State.ADMITTED and row.segment not in row.UNREGISTERED
+        )
+        if is_placed_here and services.FILER.includes(viewer, row):
             buttons.insert(
                 0,
                 Button(

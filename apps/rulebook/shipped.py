@@ -35,6 +35,7 @@ class Rulebook:
     tariff_currency: str
     calendar: Mapping[str, Any]
     mechanisms: Mapping[str, str]
+    boards: Mapping[str, Mapping[str, Any]]
     rising: list[list[str]]
     parameters: Mapping[str, Definition]
 
@@ -56,6 +57,7 @@ def load(name: str) -> Rulebook:
         **data["exchange"],
         calendar=data["calendar"],
         mechanisms=data["mechanisms"],
+        boards=data["boards"],
         rising=data["checks"]["rising"],
         parameters=dict(_definitions(data["parameters"])),
     )

@@ -86,6 +86,9 @@ LOGINS = (
         (Role.STAFF_ADMINISTRATOR, Role.LISTING, Role.OPERATIONS),
         _("Exchange: administrator and second approver"),
     ),
+    Login(
+        "desk@alfa.example", "Jimena Alfa", "ALFA", (Role.DESK_HEAD,), _("Member firm: desk head")
+    ),
     Login("trader@gama.example", "Gabriel Gama", "GAMA", _EVERYTHING),
     Login("trader@delta.example", "Diana Delta", "DELTA", _EVERYTHING),
     Login("issuer@cafetal.example", "Carlos Cafetal", "CAFETAL", _EVERYTHING),

@@ -12,8 +12,9 @@ from apps.marketdata.models import Rate
 from apps.rulebook import selectors as rulebook
 from apps.rulebook.services import load_rulebook
 from apps.sandbox import rules
+from apps.trading.services import matching
 
-MORNING = time(9)
+MORNING = time(10, 10)  # the opening calls are over
 _INDEX_DAYS_AHEAD = 45
 _FURTHEST_JUMP = timedelta(days=366)
 
@@ -37,9 +38,11 @@ def advance_clock(*, actor: Actor, to: datetime) -> None:
 
 
 def play_until(*, actor: Actor, to: datetime) -> None:
-    """Move forward and fire what fell due, for commands that run with no worker."""
+    """Move forward, match and fire what fell due, for commands that run with no worker."""
+    matching.match_everything()
     advance_clock(actor=actor, to=to)
     deadlines.fire_due(wait=True)
+    matching.match_everything()
 
 
 def next_morning(now: datetime) -> datetime:

@@ -33,11 +33,9 @@ def _agree(found, expected, tolerance):
 def test_calculator_gives_the_expected_result(case, capsys):
     name = case["calculator"]
     assert cli.main([name, str(CASES / f"{case['case']}.csv"), *case["options"].split()]) == 0
-    found = list(csv.DictReader(io.StringIO(capsys.readouterr().out)))
-    expected = list(
-        csv.DictReader(io.StringIO((CASES / f"{case['case']}.expected.csv").read_text()))
-    )
-    assert list(found[0]) == list(expected[0])
+    found = csv.DictReader(io.StringIO(capsys.readouterr().out))
+    expected = csv.DictReader(io.StringIO((CASES / f"{case['case']}.expected.csv").read_text()))
+    assert found.fieldnames == expected.fieldnames
     wrong = [
         (got, want)
         for got, want in zip(found, expected, strict=True)

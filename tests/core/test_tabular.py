@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 import xlwt
 
-from apps.auctions.rules import bid_file
 from apps.core.tabular.columns import Column, Day, Formats, Number, Percent
 from apps.core.tabular.reader import read_table
 from apps.core.tabular.writer import write_csv, write_xlsx
+from apps.pricing.rules import offer_columns
 from tests.market import refused
 
 COLUMNS = (
@@ -145,7 +145,7 @@ def test_a_file_that_would_be_misread_is_refused(content, code):
     "content", ["quantity,Modalidad\n1,total", "quantity,Cuenta del cliente\n1,C-1"]
 )
 def test_a_misnamed_optional_column_is_not_silently_dropped(content):
-    columns = (bid_file.QUANTITY, bid_file.LOT, bid_file.ACCOUNT)
+    columns = (offer_columns.QUANTITY, offer_columns.LOT, offer_columns.ACCOUNT)
     assert refused(read_table, content.encode(), columns).codes == ["misnamed_column"]
 
 

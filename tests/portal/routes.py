@@ -13,14 +13,16 @@ from apps.issuers.models import Issuer
 from apps.ledger.services import movements
 from apps.sandbox.simulation.engine import ask
 from portal.api import RESOURCES
-from tests.market import BILL, PDF, PEOPLE, THURSDAY, WEDNESDAY
+from tests.market import BILL, BOND, PDF, PEOPLE, THURSDAY, WEDNESDAY
+from tests.trading.scene import trading_scene
 
 STAFF = {"listing", "operations", "administrator"}
 LISTING, OPERATIONS = {"listing", "administrator"}, {"operations", "administrator"}
-ALFA = {"alfa", "alfa_back_office", "alfa_administrator", "alfa_viewer"}
+ALFA = {"alfa", "alfa_desk_head", "alfa_back_office", "alfa_administrator", "alfa_viewer"}
 USERS = set(PEOPLE)
 ALL = USERS | {"public"}
 TRADERS = {"issuer", "company", "alfa", "beta", "gama", "delta", "pension"}
+BROKERS = {"alfa", "beta", "gama", "delta"}
 FILERS = {"issuer", "company", "beta"}
 FIRM_ADMINISTRATORS = {"issuer", "company", "alfa_administrator", "gama", "delta"}
 ALFAS_MANAGERS = {"alfa_administrator", "administrator"}
@@ -35,6 +37,43 @@ ACCESS = {
         "bid upload": TRADERS,
     },
     "bid": {"list": USERS, "detail history": ALFA, "amend withdraw": {"alfa"}},
+    "book": {"list detail": STAFF},
+    "order": {
+        "list lapsed quote": USERS,
+        "detail history trades": STAFF | ALFA,
+        "enter relaunch cancel_all": BROKERS,
+        "amend cancel": {"alfa"},
+    },
+    "command": {"list": USERS, "detail": STAFF | ALFA},
+    "trade": {"list": USERS},
+    "draft": {"list export": USERS, "save send keep import delete": BROKERS},
+    "limit": {"list": USERS, "block": {"alfa_desk_head"}, "warn": BROKERS},
+    "selection": {"list": USERS, "select": {"alfa_desk_head"}},
+    "watch": {"list add remove": USERS},
+    "halt": {"list detail history": USERS, "halt resume": OPERATIONS},
+    "hourschange": {"list": USERS, "extend": OPERATIONS},
+    "indicativeprice": {"list": USERS, "load enter": OPERATIONS},
+    "tradingday": {"list detail": STAFF, "shorten dismiss": OPERATIONS},
+    "quotation": {
+        "list detail history book": USERS,
+        "notify answer": BROKERS,
+        "launch withdraw allot void": {"beta"},
+        "charge": OPERATIONS,
+    },
+    "answer": {"list": USERS, "detail history": ALFA, "amend withdraw": {"alfa"}},
+    "waiver": {
+        "list": USERS,
+        "detail history": STAFF | ALFA,
+        "request": BROKERS,
+        "approve reject": OPERATIONS,
+    },
+    "sale": {
+        "list detail history book": USERS,
+        "offer counter": BROKERS,
+        "reprice withdraw": {"beta"},
+    },
+    "counteroffer": {"list": USERS, "detail history": STAFF | ALFA, "amend withdraw": {"alfa"}},
+    "saleauction": {"list detail history book": USERS, "bid": BROKERS},
     "emission": {
         "list": ALL,
         "detail history documents cash-flows": STAFF | {"issuer"},
@@ -83,7 +122,7 @@ OTHERS = {
     "home health sign_in forgot_password choose_password sandbox:tour api:root api:schema api:docs": ALL,
     "language sign_out admin:password_change admin:app_list": ALL,
     "inbox account second_factor disable_second_factor change_password revoke_token": USERS,
-    "api:clock api:inbox": USERS,
+    "api:clock api:inbox api:market api:depth screen:list screen:live": USERS,
     "api:events": USERS - STAFF,
     "document api:document": STAFF | {"issuer"},
     "admin:index admin:jsi18n admin:search sandbox:clock sandbox:next_event sandbox:mail": STAFF,
@@ -117,9 +156,11 @@ def scene(market):
         "amount": 5,
         "reference": "R",
     }
+    auction = market.open_auction(day=THURSDAY)
     return {
+        **trading_scene(market),
         "approval": ask(movements.record_cash, market.actor("operations"), **cash),
-        "auction": market.open_auction(day=THURSDAY),
+        "auction": auction,
         "batch": Batch.objects.get(),
         "contract": Contract.objects.get(buyer__code="ALFA"),
         "document": Document.objects.get(),
@@ -135,6 +176,7 @@ def routes(rows):
     for name, pattern, parameters in _walk(get_resolver()):
         model, page = _what(name)
         values = {"kind": "csv", "uidb64": "MQ", "token": "x", "prefix": "x", "app_label": "core"}
+        values["code"] = BOND
         row = rows.get(model or page.removeprefix("api:"))
         values |= dict.fromkeys(("pk", "object_id"), row.pk if row else 1)
         url = reverse(name, kwargs={key: values[key] for key in parameters})

@@ -6,6 +6,7 @@ from django.db import transaction
 from portal.urls import PAGES
 from tests.market import BOND, BOND_TERMS, FRIDAY, SHARE
 from tests.portal.routes import routes, scene
+from tests.trading.floor import CERTIFICATE
 
 AWKWARD = (
     *("", "-1", "0", "1,000", "NaN", "9" * 30, "999999999999999", "0.000001", "9999.999999"),
@@ -57,7 +58,31 @@ CASH = {
     "amount": "1",
     "reference": "R",
 }
+OFFER = {"price": "100", "quantity": "60000000", "account": "ALFA-1"}
+ORDER = {
+    **OFFER,
+    "emission": BOND,
+    "side": "buy",
+    "board": "COVE-F",
+    "settlement_date": "2027-06-01",
+}
+ORDER |= {
+    "validity": "GTD",
+    "expires_at": "2027-04-01T10:00",
+    "display": "1000000",
+    "reference": "R",
+}
 WRITES = {
+    "orders/": ("alfa", ORDER),
+    "orders/{order}/amend/": ("alfa", {"price": "98", "quantity": "1000"}),
+    "drafts/": ("alfa", {**OFFER, "emission": SHARE, "side": "sell"}),
+    "limits/warn/": ("alfa", {"max_amount": "1", "max_price_pct": "1", "max_yield_bp": "1"}),
+    "quotations/": ("alfa", {**OFFER, "emission": BOND, "side": "buy"}),
+    "quotations/{quotation}/answer/": ("alfa", OFFER),
+    "sales/": ("alfa", {**OFFER, "emission": CERTIFICATE, "expires_at": "2027-04-01T10:00"}),
+    "sales/{sale}/counter/": ("alfa", {**OFFER, "quantity": "1000"}),
+    "halts/": ("operations", {"emission": BOND, "minutes": "5", "reason": "R"}),
+    "indicative-prices/enter/": ("operations", {"emission": BOND, "price": "99"}),
     "emissions/": ("issuer", EMISSION),
     "emissions/{emission}/extend/": ("listing", {"days": "5", "reason": "R"}),
     "auctions/": ("issuer", AUCTION),
@@ -91,7 +116,7 @@ WRITES = {
 
 
 @pytest.mark.parametrize("path", WRITES)
-def test_no_value_in_any_field_breaks_a_write(market, path):
+def test_no_value_in_any_field_breaks_a_write(market, matched_while_waiting, path):
     (who, valid), rows = WRITES[path], scene(market)
     ids = {name: row.pk for name, row in rows.items()} | {
         "account": rows["contract"].buyer_account_id

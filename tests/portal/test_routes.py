@@ -9,13 +9,14 @@ from apps.auctions.services import bidding
 from apps.core import clock
 from apps.sandbox import views
 from apps.sandbox.simulation import market as simulation
+from apps.trading.services import quotations
 from tests.portal.routes import ALFA, ALL, routes, scene
 
-SEALED = ("98.7654", "7777000", "7,777,000", "SEALED-REFERENCE")
+SEALED = ("98.7654", "99.7654", "7777000", "7,777,000", "SEALED-REFERENCE")
 
 
 @pytest.fixture(autouse=True)
-def no_worker_to_wait_for(monkeypatch):
+def no_worker_to_wait_for(monkeypatch, matched_while_waiting):
     monkeypatch.setattr(views, "_WAIT_SECONDS", 0)
 
 
@@ -74,7 +75,7 @@ def test_nothing_that_others_can_read_changes_when_a_firm_bids(market, who):
         for route in pages
         if route.name not in ("second_factor", "api:schema", "api:docs", "account")
     ]
-    moment = clock.now() + timedelta(minutes=5)
+    moment = clock.now() + timedelta(minutes=1)
 
     def everything():
         with clock.as_of(moment):
@@ -90,6 +91,7 @@ def test_nothing_that_others_can_read_changes_when_a_firm_bids(market, who):
     before = everything()
     seal_a_bid(market, rows)
     market.do(bidding.amend_bid, "alfa", rows["bid"], quantity=1000)
+    market.do(quotations.amend_answer, "alfa", rows["answer"], price=100)
     market.do(bidding.withdraw_bid, "alfa", market.bid("alfa", rows["auction"], 97, 5000))
     after = everything()
     assert len(before) > 15

@@ -11,7 +11,11 @@ from apps.core.actors import CLOCK
 from apps.core.models import Exchange
 from apps.core.workflow import WORKFLOWS
 from apps.sandbox import services, views
-from tests.market import TUESDAY, refused
+from apps.sandbox.simulation.founding import found_sandbox
+from apps.trading.selectors.today import boards
+from tests.market import START, TUESDAY, refused
+
+NEEDS_A_CRISIS = {"trading.TradingDay": {"shortened", "dismissed"}}
 
 
 def simulate(*options):
@@ -20,14 +24,19 @@ def simulate(*options):
 
 
 def test_twelve_days_end_a_case_of_every_workflow_and_verify(blank):
+    found_sandbox(rulebook_name="bnv", start=START)
     counts = simulate("--days", "12", "--seed", "7")
     assert counts["contracts"]["LICI"]["settled"] > 50
+    for board in boards().values():
+        assert counts["contracts"][board.venue]["settled"], board.venue
     for label, flow in WORKFLOWS.items():
         moving = {
             source for step in flow.transitions.values() if step.target for source in step.sources
         }
         endings = {step.target for step in flow.transitions.values() if step.target} - moving
-        assert endings <= counts["workflows"][label].keys(), label
+        assert endings - NEEDS_A_CRISIS.get(label, set()) <= counts["workflows"][label].keys(), (
+            label
+        )
         assert counts["workflows"][label]
     blank.verify()
 

@@ -8,7 +8,7 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
-import apps.auctions.models.bids
+import apps.core.models.base
 
 
 class Migration(migrations.Migration):
@@ -338,7 +338,7 @@ class Migration(migrations.Migration):
                 (
                     "id",
                     models.UUIDField(
-                        default=apps.auctions.models.bids.bid_id, primary_key=True, serialize=False
+                        default=apps.core.models.base.discreet_id, primary_key=True, serialize=False
                     ),
                 ),
                 (

@@ -1,6 +1,3 @@
-import secrets
-import time
-import uuid
 from collections.abc import Iterable
 
 from django.db import models
@@ -11,14 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.auctions.models.auction import Auction
 from apps.auctions.rules.allotment import Offer
 from apps.contracts.models import Contract
-from apps.core.models.base import Stateful, append_only, state_field
+from apps.core.models.base import Stateful, append_only, discreet_id, state_field
 from apps.core.models.fields import AmountField, PriceField
 from apps.participants.models import CustodyAccount, Firm
-
-
-def bid_id() -> uuid.UUID:
-    """In time order, for paging, and otherwise random: a serial would count other firms' bids."""
-    return uuid.UUID(int=time.time_ns() << 64 | secrets.randbits(64))
 
 
 class Bid(Stateful):
@@ -37,7 +29,7 @@ class Bid(Stateful):
         PARTIAL = "partial", _("Partial")
         TOTAL = "total", _("Total")
 
-    id = models.UUIDField(primary_key=True, default=bid_id)
+    id = models.UUIDField(primary_key=True, default=discreet_id)
     state = state_field(State)
     auction = models.ForeignKey(
         Auction, models.PROTECT, related_name="bids", verbose_name=_("auction")

@@ -28,9 +28,8 @@ def auctions(viewer: Actor) -> QuerySet[Auction]:
 
 def auctionable(viewer: Actor) -> QuerySet[Emission]:
     alive = Q(maturity=None) | Q(maturity__gt=clock.today())
-    return emissions.listed().filter(
-        managed_by(viewer, "issuer__"), alive, state=Emission.State.ADMITTED
-    )
+    offered = emissions.listed().exclude(segment__in=Emission.UNREGISTERED)
+    return offered.filter(managed_by(viewer, "issuer__"), alive, state=Emission.State.ADMITTED)
 
 
 def unplaced(emission: Emission, *, apart_from: Auction | None = None) -> Decimal:

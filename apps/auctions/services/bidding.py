@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.auctions.forms.bids import BidAmendmentForm, BidForm, BidsUploadForm
 from apps.auctions.models import Auction, Bid
-from apps.auctions.rules import bid_file, bidding
+from apps.auctions.rules import bidding
 from apps.auctions.selectors import book
 from apps.auctions.selectors.figures import Pricer
 from apps.auctions.services.flows import bid_flow, flow
@@ -22,6 +22,7 @@ from apps.core.tabular.reader import UNSTATED, read_table
 from apps.emissions.selectors import require_admitted
 from apps.participants.models import CustodyAccount
 from apps.participants.selectors import trading_accounts, trading_firm
+from apps.pricing.rules import offer_columns
 from apps.pricing.rules.valuation import Quote
 
 TRADERS = Party((Role.TRADER,))
@@ -104,10 +105,16 @@ def upload_bids(
     auction: Auction, *, actor: Actor, content: bytes, formats: Formats = UNSTATED
 ) -> list[Bid]:
     """Every row becomes a bid, in the file's order, or none does."""
-    titles = bid_file.YIELD_TITLES if auction.by_yield else bid_file.PRICE_TITLES
+    titles = offer_columns.YIELD_TITLES if auction.by_yield else offer_columns.PRICE_TITLES
     is_percent = auction.quote != Quote.MONEY
-    price = bid_file.price_column(titles, is_percent=is_percent, places=bidding.PRICE_PLACES)
-    columns = (price, bid_file.QUANTITY, bid_file.LOT, bid_file.ACCOUNT, bid_file.REFERENCE)
+    price = offer_columns.price_column(titles, is_percent=is_percent, places=bidding.PRICE_PLACES)
+    columns = (
+        price,
+        offer_columns.QUANTITY,
+        offer_columns.LOT,
+        offer_columns.ACCOUNT,
+        offer_columns.REFERENCE,
+    )
     rows = read_table(content, columns, formats)
     if not rows:
         raise Refusal("empty_file", "The file has no rows.", "file")

@@ -132,6 +132,7 @@ def _describe(field: forms.Field) -> serializers.Field:
         forms.FileField: _Upload,
         forms.BooleanField: serializers.BooleanField,
         forms.IntegerField: serializers.IntegerField,
+        forms.DateTimeField: serializers.DateTimeField,
         forms.DateField: serializers.DateField,
         forms.TimeField: serializers.TimeField,
     }

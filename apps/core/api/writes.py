@@ -17,7 +17,7 @@ from apps.core.api.serializers import BY_MODEL, ErrorSerializer, input_schema
 from apps.core.forms import InputForm
 from apps.core.models import Approval
 from apps.core.rules.refusals import Refusal
-from apps.core.services import approvals, receipts
+from apps.core.services import approvals, queued, receipts
 from apps.core.workflow import Action
 
 KEY = OpenApiParameter(
@@ -66,6 +66,8 @@ def _write(action: Action[..., Any], request: Request, row: Any) -> Response:
 
     def perform() -> receipts.Answer:
         result = approvals.submit(action, bound_form(action.form, request, request.data, row))
+        if slip := queued.slip(result):
+            return {"queued": slip}
         status = 202 if isinstance(result, Approval) else 200 if result is None else 201
         if result is None and action.flow:
             result = action.flow.get(actor, row.pk)
@@ -81,8 +83,26 @@ def _write(action: Action[..., Any], request: Request, row: Any) -> Response:
         request=receipts.fingerprint(request.path, _plain(request.data), files),
         perform=perform,
     )
-    headers = {"Idempotent-Replay": "true"} if is_replay else None
+    headers = {"Idempotent-Replay": "true"} if is_replay else {}
+    if "queued" in answer:
+        return _awaited(request, answer["queued"], headers)
     return Response(json.loads(answer["body"]), answer["status"], headers=headers)
+
+
+def _awaited(request: Request, slip: queued.Slip, headers: dict[str, str]) -> Response:
+    """The outcome if the worker is quick, and otherwise where to ask for it."""
+    found = queued.wait(slip)
+    is_waiting = any(one.is_waiting for one in found)
+    if slip["many"]:
+        return Response(_represent(request, found), 202 if is_waiting else 200, headers=headers)
+    (one,) = found
+    if is_waiting:
+        return Response(
+            _represent(request, one), 202, headers=headers | {"Location": one.status_url}
+        )
+    if one.refusal:
+        raise one.refusal
+    return Response(_represent(request, one.about), 201 if one.creates else 200, headers=headers)
 
 
 def _key(request: Request) -> str:

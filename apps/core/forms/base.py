@@ -48,6 +48,7 @@ class InputForm(forms.Form):
     ) -> None:
         super().__init__(data, files, label_suffix="")
         self.actor, self.row, self.canonical = actor, row, canonical
+        self.sent = set(data or ())
         self.prepare()
         if canonical:
             self._make_canonical()
@@ -98,6 +99,15 @@ class InputForm(forms.Form):
         for problem in refusal.problems:
             field = problem.field if problem.field in self.fields and not problem.row else None
             self.add_error(field, ValidationError(wording.located(problem), code=problem.code))
+
+    def problems(self, *, apart_from: str = "") -> list[tuple[str, str]]:
+        """Each with the label of its field, if it has one."""
+        return [
+            (str(self[name].label) if name in self.fields else "", " ".join(error.messages))
+            for name, errors in self.errors.as_data().items()
+            for error in errors
+            if error.code != apart_from
+        ]
 
     def require_valid(self) -> None:
         if not self.is_valid():

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -10,7 +10,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import wording
+from apps.core import clock, wording
 from apps.core.rules import dates, documents, numbers
 from apps.core.rules.money import plain
 from apps.core.rules.refusals import Refusal
@@ -78,6 +78,26 @@ class DateField(forms.DateField):
 class TimeField(forms.TimeField):
     widget = forms.TimeInput({"type": "time"}, "%H:%M")
     input_formats = ("%H:%M", "%H:%M:00")
+
+
+class MomentField(forms.DateTimeField):
+    """In the exchange's time zone, unless it names another."""
+
+    widget = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
+
+    def to_python(self, value: Any) -> datetime | None:
+        if value in self.empty_values or isinstance(value, datetime):
+            return value or None
+        try:
+            moment = datetime.fromisoformat(str(value).strip())
+            if len(str(value).strip()) <= len("2027-12-31"):
+                raise ValueError("a date alone")
+            return (moment if moment.tzinfo else moment.replace(tzinfo=clock.zone())).astimezone(
+                UTC
+            )
+        except (ValueError, OverflowError) as error:
+            message = _("Write a date and a time, as in 2027-12-31T14:30.")
+            raise ValidationError(message, code="not_a_moment") from error
 
 
 class ReasonField(forms.CharField):

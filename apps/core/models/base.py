@@ -1,5 +1,8 @@
 """Building blocks for every app's models."""
 
+import secrets
+import time
+import uuid
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,12 +13,19 @@ from django.utils.translation import gettext_lazy as _
 from django_fsm import FSMField, FSMModelMixin
 from django_stubs_ext import StrOrPromise
 
+from apps.core.rules.refusals import Refusal
+
+
+def discreet_id() -> uuid.UUID:
+    """In time order, for paging, and otherwise random: a serial would count other firms' rows."""
+    return uuid.UUID(int=time.time_ns() << 64 | secrets.randbits(64))
+
 
 def append_only() -> pgtrigger.Trigger:
     return pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)
 
 
-def state_field(states: type[models.TextChoices]) -> Any:
+def state_field(states: type[models.TextChoices], *, indexed: bool = True) -> Any:
     """A row starts in the first of `states`, and only a declared transition moves it."""
     return FSMField(
         _("state"),
@@ -23,7 +33,7 @@ def state_field(states: type[models.TextChoices]) -> Any:
         default=states.values[0],
         protected=True,
         editable=False,
-        db_index=True,
+        db_index=indexed,
     )
 
 
@@ -58,6 +68,35 @@ class Stateful(FSMModelMixin, Page):
     def governing_rows(self) -> Iterable["Stateful"]:
         """Rows to bring up to date, and hold still, while this one changes: a bid's auction, say."""
         return ()
+
+
+class Queued(models.Model):
+    """A request that an action stores and a worker carries out. The doors wait a little for it."""
+
+    class Meta:
+        abstract = True
+
+    @property
+    def is_waiting(self) -> bool:
+        raise NotImplementedError
+
+    @property
+    def refusal(self) -> Refusal | None:
+        raise NotImplementedError
+
+    @property
+    def about(self) -> Stateful:
+        """The row that it makes or changes."""
+        raise NotImplementedError
+
+    @property
+    def creates(self) -> bool:
+        raise NotImplementedError
+
+    @property
+    def status_url(self) -> str:
+        """Where the API says how it stands."""
+        raise NotImplementedError
 
 
 class AboutSubject(models.Model):

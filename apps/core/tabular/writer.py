@@ -12,10 +12,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _SPREADSHEET_DIGITS = 15
 
 
-def write_csv(header: Sequence[str], rows: Rows) -> str:
-    """Comma-separated, with a decimal point and no grouping."""
+def write_csv(header: Sequence[str], rows: Rows, *, separator: str = ",") -> str:
+    """With a decimal point and no grouping."""
     out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
+    writer = csv.writer(out, delimiter=separator, lineterminator="\n")
     writer.writerow(map(_csv_cell, header))
     writer.writerows(map(_csv_cell, row) for row in rows)
     return out.getvalue()

@@ -7,7 +7,8 @@ from django import template
 from django.templatetags.static import static
 
 from apps.core import clock, wording
-from apps.core.web import links
+from apps.core.forms.fields import NumberField
+from apps.core.web import links, live
 
 register = template.Library()
 register.filter("show", wording.show)
@@ -25,6 +26,18 @@ def price(value: Any) -> str:
 
 
 @register.filter
+def brief(value: Any) -> str:
+    """A derived price or yield, where a glance matters more than its last decimals."""
+    return wording.NOTHING if value is None else wording.number(value, 2, 4)
+
+
+@register.filter
+def typed(value: Any) -> str:
+    """As a form's field would hold it."""
+    return str(NumberField().prepare_value(value))
+
+
+@register.filter
 def model_name(row: Any) -> str:
     return str(row._meta.model_name)
 
@@ -33,6 +46,11 @@ def model_name(row: Any) -> str:
 def seconds_away(moment: datetime) -> int:
     """By the market clock, which a browser's own may not agree with."""
     return max(0, int((moment - clock.now()).total_seconds()))
+
+
+@register.filter
+def milliseconds(moment: datetime) -> str:
+    return live.milliseconds(moment)
 
 
 @register.simple_tag(takes_context=True)

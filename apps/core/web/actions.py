@@ -18,9 +18,11 @@ from apps.core.forms import InputForm
 from apps.core.models import Approval
 from apps.core.models.base import Page, Stateful
 from apps.core.rules.refusals import Refusal, Unknown
-from apps.core.services import approvals, receipts
+from apps.core.services import approvals, queued, receipts
 from apps.core.web import links
 from apps.core.workflow import Action
+
+_REFUSALS_SHOWN = 5
 
 
 def frame(request: HttpRequest, model: type[Model], title: object) -> dict[str, Any]:
@@ -32,6 +34,8 @@ def frame(request: HttpRequest, model: type[Model], title: object) -> dict[str, 
 
 
 class ActionView(View):
+    """A script's POST gets the live preview or, if it says `inline`, acts and gets only the outcome."""
+
     action: Action[..., Any] = None  # type: ignore[assignment]
     model: type[Model] = Model
 
@@ -39,11 +43,14 @@ class ActionView(View):
         if not request.user.is_authenticated:
             return redirect_to_login(request.get_full_path())
         self.actor, self.row = actor_of(request), None
+        self.request_key = request.POST.get("request_key") or uuid.uuid4().hex
         if self.action.flow:
             try:
                 self.row = self.action.flow.get(self.actor, kwargs["pk"])
             except Unknown as error:
                 raise Http404 from error
+        self.is_inline = "HX-Request" in request.headers and "inline" in request.POST
+        self.said: list[tuple[str, str]] = []
         if not self.action.permits(self.actor, self.row):
             raise PermissionDenied
         return super().dispatch(request)
@@ -62,7 +69,7 @@ class ActionView(View):
 
     def post(self, request: HttpRequest) -> HttpResponse:
         form = self.action.form(request.POST, request.FILES, actor=self.actor, row=self.row)
-        if "HX-Request" in request.headers:
+        if "HX-Request" in request.headers and not self.is_inline:
             return self.live_preview(form)
         if not form.is_valid():
             return self.page(form, status=400)
@@ -70,18 +77,20 @@ class ActionView(View):
             if form.rehearsed and request.POST.get("confirm") != self.rehearsal(form):
                 return self.page(form, result=approvals.rehearse(self.action, form))
             answer, is_replay = self.perform_once(form)
+            if slip := answer.get("queued"):
+                return self.awaited(slip)
         except Refusal as refusal:
             form.refuse(refusal)
             return self.page(form, status=refusal.status)
         if is_replay:
-            messages.info(request, _("This had already been sent, and was not repeated."))
+            self.say(messages.INFO, _("This had already been sent, and was not repeated."))
         elif answer["awaits_approval"]:
-            messages.info(
-                request, _("Requested. It takes effect when a second person approves it.")
+            self.say(
+                messages.INFO, _("Requested. It takes effect when a second person approves it.")
             )
         else:
-            messages.success(request, answer["outcome"])
-        return redirect(answer["url"])
+            self.say(messages.SUCCESS, answer["outcome"])
+        return self.go_on(answer["url"])
 
     def rehearsal(self, form: InputForm) -> str:
         """What the confirm button carries, so that only the very input that was shown is applied."""
@@ -92,6 +101,8 @@ class ActionView(View):
 
         def perform() -> receipts.Answer:
             result = approvals.submit(self.action, form)
+            if slip := queued.slip(result):
+                return {"queued": slip}
             has_page = isinstance(result, Page) and not form.returns_to_row
             url = links.row_url(self.request, result) if has_page else self.back_url()
             return {
@@ -107,6 +118,43 @@ class ActionView(View):
         return receipts.once(
             actor=self.actor, key=f"form:{request}", request=request, perform=perform
         )
+
+    def awaited(self, slip: queued.Slip) -> HttpResponse:
+        """Says what the worker made of each request, or that it has yet to."""
+        found = queued.wait(slip)
+        if not slip["many"] and found[0].refusal:
+            self.request_key = uuid.uuid4().hex  # or sending it again would only repeat the refusal
+            raise found[0].refusal
+        refusals = [(one.about, one.refusal) for one in found if one.refusal]
+        waiting = sum(one.is_waiting for one in found)
+        for row, refusal in refusals[:_REFUSALS_SHOWN]:
+            self.say(messages.ERROR, f"{row}: {wording.reasons(refusal)}")
+        if waiting:
+            self.say(messages.INFO, _("Received and stored. It will be matched in its turn."))
+        elif slip["many"]:
+            counts = {"done": len(found) - len(refusals), "count": len(found)}
+            self.say(messages.SUCCESS, _("Done: %(done)s of %(count)s.") % counts)
+        else:
+            self.say(messages.SUCCESS, self.outcome(found[0].about))
+        return self.go_on(
+            self.back_url() if slip["many"] else links.row_url(self.request, found[0].about)
+        )
+
+    def say(self, level: int, text: str) -> None:
+        if self.is_inline:
+            self.said.append((messages.DEFAULT_TAGS[level], text))
+        else:
+            messages.add_message(self.request, level, text)
+
+    def go_on(self, url: str) -> HttpResponse:
+        return self.inline(is_done=True) if self.is_inline else redirect(url)
+
+    def inline(self, *, is_done: bool) -> HttpResponse:
+        """With a new key, so that the same input can be sent again on purpose."""
+        context = {"said": self.said, "request_key": uuid.uuid4().hex}
+        response = render(self.request, "core/_outcome.html", context)
+        response["HX-Trigger"] = "done" if is_done else "refused"
+        return response
 
     def outcome(self, result: Any) -> str:
         """Where the row that was made or moved now stands."""
@@ -125,15 +173,14 @@ class ActionView(View):
                 context["preview"] = form.preview()
             except Refusal as refusal:
                 form.refuse(refusal)
-        context["problems"] = [
-            (form[name].label if name in form.fields else "", " ".join(error.messages))
-            for name, errors in form.errors.as_data().items()
-            for error in errors
-            if error.code != "required"
-        ]
+        context["problems"] = form.problems(apart_from="required")
         return render(self.request, "core/_preview.html", context)
 
     def page(self, form: InputForm, status: int = 200, result: Any = None) -> HttpResponse:
+        if self.is_inline:
+            for label, problem in form.problems():
+                self.say(messages.ERROR, f"{label}: {problem}" if label else problem)
+            return self.inline(is_done=False)
         context = {
             **frame(self.request, self.model, self.action.label),
             "action": self.action,
@@ -142,7 +189,7 @@ class ActionView(View):
             "result": result,
             "rehearsal": result and self.rehearsal(form),
             "needs_second_person": self.action.needs_second_person(self.actor),
-            "request_key": self.request.POST.get("request_key") or uuid.uuid4().hex,
+            "request_key": self.request_key,
             "back_url": self.back_url(),
         }
         return render(self.request, "core/action.html", context, status=status)

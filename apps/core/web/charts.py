@@ -66,6 +66,25 @@ def compact(value: Decimal) -> str:
     return f"{wording.number(millions, most=2)} M" if millions >= 1 else wording.number(value)
 
 
+def series(
+    points: Sequence[tuple[str, Decimal]], *, y_title: str, y_guide: tuple[Decimal, str] | None
+) -> Chart:
+    """Labelled values at even spaces, each holding until the next."""
+    heights = [height for _, height in points] + ([y_guide[0]] if y_guide else [])
+    margin = (max(heights) - min(heights)) / 10 or Decimal("0.1")
+    y = Scale(min(heights) - margin, max(heights) + margin, BOTTOM, TOP)
+    edges = [LEFT + (RIGHT - LEFT) * place // len(points) for place in range(len(points) + 1)]
+    labelled = range(0, len(points), -(-len(points) // 4))
+    ticks = [Mark(edges[place], points[place][0]) for place in labelled]
+    chart = Chart("", y_title, ticks, y.ticks(wording.price))
+    corners = (
+        f"{x},{y(h)}" for place, (_, h) in enumerate(points) for x in edges[place : place + 2]
+    )
+    chart.line = " ".join(corners)
+    chart.y_guide = Mark(y(y_guide[0]), y_guide[1]) if y_guide else None
+    return chart
+
+
 def steps(
     levels: Sequence[tuple[Decimal, Decimal, Decimal]],
     *,

@@ -22,4 +22,7 @@ def table(kind: str, name: str, header: Sequence[str], rows: Rows) -> HttpRespon
     if kind == "csv":  # Excel needs the byte-order mark to read accents
         content = write_csv(header, rows).encode("utf-8-sig")
         return attachment(f"{slugify(name)}.csv", content, "text/csv; charset=utf-8")
+    if kind == "txt":
+        content = write_csv(header, rows, separator="\t").encode("utf-8-sig")
+        return attachment(f"{slugify(name)}.txt", content, "text/plain; charset=utf-8")
     raise Http404

@@ -21,7 +21,7 @@ from django_tables2 import RequestConfig, Table
 from apps.core import selectors
 from apps.core.actors import PUBLIC, USERS, Actor, Party, actor_of, any_includes
 from apps.core.models.base import subject
-from apps.core.web import downloads, links
+from apps.core.web import downloads, links, live
 from apps.core.web.actions import ActionView, frame
 from apps.core.web.facts import Sections, facts
 from apps.core.workflow import WORKFLOWS, Action, Workflow
@@ -42,6 +42,7 @@ class Pages:
 
     `actions` are those that act on no existing row; a row's own come from its workflow.
     `lead_template` goes above the facts on a row's page and `template` below, with `context`.
+    Pages that are `live` refresh themselves every second.
     """
 
     model: ClassVar[type[Model]]
@@ -53,6 +54,7 @@ class Pages:
     empty: ClassVar[StrOrPromise] = ""
     lead_template: ClassVar[str] = ""
     template: ClassVar[str] = ""
+    live: ClassVar[bool] = False
 
     def visible(self, viewer: Actor) -> QuerySet[Any]:
         assert self.flow
@@ -65,6 +67,9 @@ class Pages:
         return {}
 
     def more_buttons(self, viewer: Actor, row: Any) -> list[Button]:
+        return []
+
+    def list_buttons(self, viewer: Actor) -> list[Button]:
         return []
 
     def more_urls(self) -> list[URLPattern]:
@@ -109,8 +114,7 @@ class Pages:
             for action in actions
             if action.is_offered(viewer, row)
         ]
-        if row:
-            offered += self.more_buttons(viewer, row)
+        offered += self.more_buttons(viewer, row) if row else self.list_buttons(viewer)
         if row and viewer.is_staff and not links.in_admin(request):
             offered.append(
                 Button(_("Open in the back office"), links.admin_url(self.model, "change", row.pk))
@@ -147,7 +151,13 @@ class Pages:
             "empty": self.empty,
             "buttons": self.buttons(request),
         }
-        return render(request, "core/list.html", context)
+        return self.respond(request, "core/list.html", {"layout": "portal.html", **context})
+
+    def respond(self, request: HttpRequest, template: str, context: dict[str, Any]) -> HttpResponse:
+        if not self.live:
+            return render(request, template, context)
+        bare = {"layout": "core/_bare.html"} if "HX-Request" in request.headers else {}
+        return live.timed(render(request, template, {**context, **bare, "is_live": True}))
 
     def find(self, request: HttpRequest, pk: object) -> Any:
         row = self.visible(actor_of(request)).filter(pk=pk).first()
@@ -180,7 +190,7 @@ class Pages:
             "shared_url": row.get_absolute_url() if self._is_public(pk) else "",
             **self.context(viewer, row),
         }
-        return render(request, "core/row.html", context)
+        return self.respond(request, "core/row.html", context)
 
     def _is_public(self, pk: object) -> bool:
         return self.visible(PUBLIC).filter(pk=pk).exists()

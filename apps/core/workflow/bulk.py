@@ -1,5 +1,6 @@
 """Transitions of whole batches: rows, audit entries and events in one SQL statement."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -39,6 +40,53 @@ def move(rows: QuerySet[Any], step: Step, changes: Mapping[str, object]) -> int:
         RETURNING t.id, old.state AS source, t.state, {_firms(step)}
     """
     return _record(rows, moved, [*changes.values(), *parameters], step)
+
+
+def move_each(
+    model: Any,
+    columns: Sequence[str],
+    rows: Sequence[Sequence[Any]],
+    step: Step,
+    actions: Mapping[str, str],
+) -> None:
+    """Every row gets an event; one whose state changes, an audit entry with that state's action."""
+    if not rows:
+        return
+    quote, names = connection.ops.quote_name, ("id", "state", *columns)
+    table, fields = quote(model._meta.db_table), map(model._meta.get_field, names)
+    typed = ", ".join(
+        f"(item ->> {place})::{field.cast_db_type(connection)} AS {quote(field.column)}"
+        for place, field in enumerate(fields)
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""
+            WITH moved AS (
+                UPDATE {table} t SET {", ".join(f"{n} = new.{n}" for n in map(quote, names[1:]))}
+                FROM (SELECT {typed} FROM jsonb_array_elements(%(rows)s::jsonb) item) new,
+                    {table} old
+                WHERE t.id = new.id AND old.id = new.id
+                RETURNING t.id::text, old.state AS source, t.state, {_firms(step)},
+                    CASE old.state WHEN t.state THEN %(action)s
+                    ELSE %(actions)s::jsonb ->> t.state END AS action
+            ), events AS (
+                INSERT INTO core_event (subject_type, at, action, subject_id, state, firm_id)
+                SELECT %(label)s, %(at)s, action, id, state, unnest(firms) FROM moved
+            )
+            INSERT INTO core_auditentry
+                (subject_type, at, action, user_id, subject_id, source, target, reason)
+            SELECT %(label)s, %(at)s, action, %(user)s, id, source, state, ''
+            FROM moved WHERE source <> state
+            """,
+            {
+                "rows": json.dumps(rows, default=str),
+                "action": step.action,
+                "actions": json.dumps(actions),
+                "label": model._meta.label,
+                "at": clock.now(),
+                "user": step.actor.user_id,
+            },
+        )
 
 
 def _firms(step: Step) -> str:

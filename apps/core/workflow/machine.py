@@ -22,7 +22,7 @@ from apps.core.workflow.actions import Action, P, R
 M = TypeVar("M", bound=Stateful)
 
 WORKFLOWS: dict[str, "Workflow[Any]"] = {}
-START = "start"
+START, UPDATE = "start", "update"
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,12 @@ class Transition(Action[P, R]):
             result = None
         return cast(R, result)
 
+    def if_open(self, row: Stateful, **kwargs: Any) -> None:
+        """The clock makes it now, unless the row turns out to have moved on."""
+        locked = self.flow.lock(row)
+        if self.is_open(locked):
+            self.apply(locked, CLOCK, {"actor": CLOCK, **kwargs})
+
     def for_all(self, rows: QuerySet[Any], *, actor: Actor, **changes: object) -> int:
         """Move every row of `rows` that is in a source state, in one statement.
 
@@ -128,6 +134,8 @@ class Workflow(Generic[M]):
     with staff they alone read its documents and history. `informed` are told of every move.
     `audience` gives any other firms whose feed should carry the row in its present state.
     A `sealed` row stays out of the exchange-wide audit list.
+    An `exclusive` row's lock is never shared, because whoever acts under it may go on to change it.
+    Higher apps add to `followers` what they must do whenever a row changes state by itself.
     """
 
     def __init__(
@@ -140,11 +148,13 @@ class Workflow(Generic[M]):
         informed: tuple[Party, ...] = (),
         audience: Callable[[M], Iterable[int]] = lambda row: (),
         sealed: bool = False,
+        exclusive: bool = False,
     ) -> None:
         self.model, self.visible, self.firms = model, visible, firms
         self.awaiting, self.informed = awaiting or {}, informed
-        self.audience, self.sealed = audience, sealed
+        self.audience, self.sealed, self.exclusive = audience, sealed, exclusive
         self.transitions: dict[str, Transition[..., Any]] = {}
+        self.followers: list[Callable[[M], None]] = []
         WORKFLOWS[model._meta.label] = self
 
     def transition(
@@ -189,6 +199,19 @@ class Workflow(Generic[M]):
         created = self.model._default_manager.all()
         bulk.start(created, ids, bulk.Step(actor, START, self.firms))
 
+    def move_each(
+        self, columns: Sequence[str], rows: Sequence[Sequence[Any]], *, actor: Actor
+    ) -> None:
+        """Give each row a state and figures of its own, in one statement and telling nobody.
+
+        A row is its identifier, its state, and then `columns`. A change of state is audited as
+        the clock's transition to that state.
+        """
+        assert not self.timers
+        steps = [step for step in self.transitions.values() if step.target and THE_CLOCK in step.by]
+        actions = {str(step.target): step.key for step in steps}
+        bulk.move_each(self.model, columns, rows, bulk.Step(actor, UPDATE, self.firms), actions)
+
     def lock(self, row: M) -> M:
         """The row, fresh and locked, after any deadline of its own that the tick has yet to fire."""
         locked = self._lock(row)
@@ -198,7 +221,7 @@ class Workflow(Generic[M]):
 
     def share(self, row: M) -> M:
         """Like `lock`, for those who need the row to stay as it is, but need not wait for each other."""
-        if self._due(row):
+        if self.exclusive or self._due(row):
             return self.lock(row)
         table = connection.ops.quote_name(self.model._meta.db_table)
         return self.model._default_manager.raw(
@@ -216,7 +239,7 @@ class Workflow(Generic[M]):
         pending = Deadline.objects.filter(subject_type=self.model._meta.label)
         ids = list(pending.values_list("subject_id", flat=True))
         for row in self.model._default_manager.filter(pk__in=ids).order_by("pk"):
-            self._schedule(self.lock(row))
+            self.schedule(self.lock(row))
 
     def _lock(self, row: M) -> M:
         for governing in row.governing_rows():
@@ -246,14 +269,17 @@ class Workflow(Generic[M]):
             firm_ids=[*self._firm_ids(row), *(self.audience(row) if moved else ())],
         )
         if self.timers:
-            self._schedule(row)
+            self.schedule(row)
         if moved:
             self._tell(row, actor)
+            for follow in self.followers:
+                follow(row)
 
     def _firm_ids(self, row: M) -> list[int]:
         return Party((), of=self.firms).firm_ids(row)
 
-    def _schedule(self, row: M) -> None:
+    def schedule(self, row: M) -> None:
+        """Set the row's deadlines afresh. The caller holds its lock."""
         Deadline.objects.filter(**subject(row)).delete()
         now = clock.now()
         Deadline.objects.bulk_create(

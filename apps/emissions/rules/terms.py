@@ -35,6 +35,7 @@ APPLICABLE: dict[Kind, tuple[str, ...]] = {
     Kind.FUND: (),
 }
 VARYING = APPLICABLE[Kind.FLOATING]
+WITH_COUPONS = [kind for kind, names in APPLICABLE.items() if "coupon_pct" in names]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
-from apps.core.rules.money import cents
+from apps.core.rules.money import cents, rounded
 from apps.core.rules.refusals import Refusal
 from apps.pricing.rules import bonds
 from apps.pricing.rules.schedule import Bond
@@ -18,6 +18,7 @@ LOWEST_YIELD_PCT, HIGHEST_YIELD_PCT = -99, 9999
 class Quote(StrEnum):
     YIELD = "yield"
     PRICE = "price"  # clean, as a percentage of face value
+    DIRTY = "dirty"  # the same, with accrued interest included
     MONEY = "money"  # for each share or unit
 
 
@@ -45,11 +46,14 @@ def value(bond: Bond | None, settlement: date, quote: Quote, quoted: Decimal) ->
             raise Refusal("not_positive", "It must be more than zero.")
         return Valuation(Fraction(quoted), None, Fraction(0), Fraction(quoted))
     yield_pct: Fraction | None
-    if quote is Quote.YIELD:
+    accrued = bonds.accrued_pct(bond, settlement)
+    if quote is Quote.DIRTY:
+        price = Fraction(quoted) - accrued
+        yield_pct = bonds.yield_from_price(bond, settlement, rounded(price, 20))
+    elif quote is Quote.YIELD:
         price, yield_pct = bonds.price_from_yield(bond, settlement, quoted), Fraction(quoted)
     else:
         price, yield_pct = Fraction(quoted), bonds.yield_from_price(bond, settlement, quoted)
-    accrued = bonds.accrued_pct(bond, settlement)
     return Valuation(price, yield_pct, accrued, (price + accrued) / 100)
 
 

@@ -18,7 +18,7 @@ CYCLE_DAYS = 12
 
 
 def _terms(today: date) -> dict[str, tuple[str, dict[str, Any]]]:
-    """By series: the issuer, and one emission of each kind."""
+    """By series: the issuer, and one emission of each kind and segment."""
     book, issued = rulebook.rulebook(), today - timedelta(days=47)
     local, foreign = book.currencies[:2]
 
@@ -38,6 +38,7 @@ def _terms(today: date) -> dict[str, tuple[str, dict[str, Any]]]:
         "frequency": 4,
     }
     paper = {"issue_date": today, "maturity": today + timedelta(days=300)}
+    capped = {**floating, "trades_dirty": True}
     return {
         "FIJO": ("TESORO", debt(local, 5, 50_000, coupon_pct="7.25", withholding_pct=15)),
         "CERO": ("TESORO", debt(local, 1, 50_000, kind="zero") | paper),
@@ -46,6 +47,10 @@ def _terms(today: date) -> dict[str, tuple[str, dict[str, Any]]]:
         "VARIABLE": ("CAFETAL", debt(local, 3, 100_000, kind="floating", **floating)),
         "COMUN": ("CAFETAL", {"kind": "share", "currency": local, **units}),
         "INMUEBLE": ("FONDO", {"kind": "fund", "currency": foreign, **units}),
+        "TECHO": ("CAFETAL", debt(local, 4, 100_000, kind="floating", **capped)),
+        "PAGARE": ("CAFETAL", debt(local, 2, 100_000, coupon_pct="8", segment="individual")),
+        "PRIVADA": ("CAFETAL", debt(foreign, 3, 1000, coupon_pct="7", segment="restricted")),
+        "GLOBAL": ("TESORO", debt(foreign, 12, 1000, coupon_pct="6", segment="international")),
     }
 
 

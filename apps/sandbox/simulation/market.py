@@ -19,11 +19,11 @@ from apps.rulebook import selectors as rulebook
 from apps.rulebook import shipped
 from apps.rulebook.rules.calendar import Calendar
 from apps.sandbox import services
-from apps.sandbox.simulation import back_office, listing, primary
+from apps.sandbox.simulation import back_office, blocks, books, dealing, listing, primary
 from apps.sandbox.simulation.engine import DAY_STARTS, Day
 from apps.sandbox.simulation.founding import found_sandbox
 
-PLAYERS = (listing, primary, back_office)
+PLAYERS = (listing, primary, dealing, books, blocks, back_office)
 DEMO_DAYS, DEMO_SEED = 6, 1
 _STEPS = [step for player in PLAYERS for step in player.STEPS]
 
@@ -63,7 +63,7 @@ def play(*, days: int, seed: int) -> None:
 
 @transaction.atomic  # an interrupted start leaves no half-made sandbox
 def open_demo(*, rulebook_name: str | None) -> None:
-    """Leave the sandbox on a business morning, with an auction taking bids."""
+    """Leave the sandbox on a business morning, with the books open and an auction taking bids."""
     if ensure_sandbox(rulebook_name=rulebook_name, days_back=DEMO_DAYS):
         play(days=DEMO_DAYS, seed=DEMO_SEED)
         _next_day(DEMO_SEED).play(_STEPS, until=services.MORNING)

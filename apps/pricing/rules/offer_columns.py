@@ -1,4 +1,4 @@
-"""The columns of a file of bids, for uploads and for the calculator alike."""
+"""The columns of a file of bids or orders, for uploads and for the calculators alike."""
 
 from apps.core.tabular.columns import Choice, Column, Number, Percent, Price
 

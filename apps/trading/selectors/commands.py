@@ -1,0 +1,39 @@
+"""A book's log, in the form that the engine takes."""
+
+from collections.abc import Iterator
+
+from django.db import connection
+
+from apps.trading.models import Command
+from apps.trading.rules import session
+
+_ROWS_A_READ = 10_000
+# One JSON document is read several times faster than as many rows of typed columns.
+_READ = """
+    SELECT json_agg(json_build_array(
+        id, kind, (extract(epoch FROM at) * 1000000)::bigint, order_id, terms
+    ) ORDER BY {order})
+    FROM (SELECT * FROM trading_command WHERE book_id = %s AND {which} ORDER BY {order} LIMIT %s) chosen
+"""
+
+
+def waiting(book_id: int, limit: int) -> list[session.Command]:
+    """In the order in which they were timed."""
+    return _read("number IS NULL", "at, id", book_id, limit)
+
+
+def numbered(book_id: int, after: int = 0) -> Iterator[session.Command]:
+    while found := _read("number > %s", "number", book_id, after, _ROWS_A_READ):
+        yield from found
+        after += len(found)
+
+
+def books_with_work() -> list[int]:
+    rows = Command.objects.filter(number=None).order_by("book_id")
+    return list(rows.values_list("book_id", flat=True).distinct())
+
+
+def _read(which: str, order: str, *parameters: int) -> list[session.Command]:
+    with connection.cursor() as cursor:
+        cursor.execute(_READ.format(which=which, order=order), parameters)
+        return list(map(session.Command._make, cursor.fetchone()[0] or ()))

@@ -1,0 +1,137 @@
+"""A firm's own controls, drafts and lists, and the checks that every new offer goes through."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, time
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+
+from apps.billing.rules import Fees
+from apps.core import clock
+from apps.core.actors import Actor, Role
+from apps.core.rules.refusals import Problem, Refusal, refuse_any
+from apps.emissions import selectors as emissions
+from apps.emissions.models import Emission
+from apps.pricing.rules.valuation import MAX_AMOUNT
+from apps.trading.models import Draft, Limit, Selection, Watch
+from apps.trading.rules import limits as limit_rules
+from apps.trading.rules.valuer import Level, Valuer
+
+
+@dataclass(frozen=True)
+class Figures:
+    """An offer at its own price."""
+
+    price: Decimal
+    yield_pct: Decimal | None
+    accrued_pct: Decimal
+    level: Level
+    amount: Decimal
+    fees: Fees
+    valuer: Valuer
+
+    @property
+    def to_pay(self) -> Decimal:
+        return self.amount + self.fees.total
+
+    @property
+    def to_receive(self) -> Decimal:
+        return self.amount - self.fees.total
+
+
+def figures(
+    emission: Emission, valuer: Valuer, price: Decimal, quantity: Decimal, *, in_lots: bool = True
+) -> Figures:
+    """Refuses a price or a quantity that the security cannot trade at."""
+    problems = list(emission.terms.lots.problems(quantity)) if in_lots else []
+    if quantity > emission.authorised:
+        problems.append(
+            Problem(
+                "above_authorised",
+                "The whole emission is only %(authorised)s.",
+                "quantity",
+                authorised=emission.authorised,
+            )
+        )
+    try:
+        valued = valuer.at(valuer.rank(price))
+    except Refusal as refusal:
+        raise Refusal.of([*refusal.problems, *problems]) from refusal
+    refuse_any(problems)
+    amount = valuer.amount(price, quantity)
+    if amount >= MAX_AMOUNT:
+        raise Refusal("amount_too_large", "The cash amount is too large to settle.", "quantity")
+    return Figures(
+        *(valued.price, valued.yield_pct, valued.accrued_pct, valued.level),
+        *(amount, valuer.fees(amount), valuer),
+    )
+
+
+def breaches(
+    actor: Actor, offer: Figures, reference: Level | None, *, accept_warnings: bool
+) -> Iterator[Problem]:
+    """A warning is raised only when nothing blocks, so that accepting it is enough."""
+    mine = Limit.objects.filter(Q(user=None) | Q(user_id=actor.user_id), firm_id=actor.firm_id or 0)
+    dollars, found = offer.valuer.in_dollars(offer.amount), []
+    for limit in mine:
+        bounds = limit_rules.Bounds(limit.max_amount, limit.max_price_pct, limit.max_yield_bp)
+        for field, why in limit_rules.breaches(bounds, dollars, offer.level, reference):
+            found.append((limit.blocks, field, why))
+    blocking = [(field, why) for blocks, field, why in found if blocks]
+    for field, why in blocking:
+        yield Problem("desk_limit", "Your desk head's limit blocks this: %(why)s.", field, why=why)
+    for _blocks, _field, why in () if blocking or accept_warnings else found:
+        yield Problem(
+            "own_warning",
+            "Your own warning: %(why)s. Accept it to go ahead.",
+            "accept_warnings",
+            why=why,
+        )
+
+
+def tradable(*segments: str) -> QuerySet[Emission]:
+    alive = Q(maturity=None) | Q(maturity__gt=clock.today())
+    rows = emissions.listed().filter(alive).exclude(state=Emission.State.DELISTED)
+    return rows.filter(segment__in=segments)
+
+
+def drafts(viewer: Actor) -> QuerySet[Draft]:
+    rows = Draft.objects.select_related("emission__issuer__firm", "account").order_by("pk")
+    return rows.filter(user_id=viewer.user_id or 0)
+
+
+def limits(viewer: Actor) -> QuerySet[Limit]:
+    """The desk head sees every limit that blocks; a trader, those that apply to them."""
+    mine = Q(user_id=viewer.user_id or 0) | Q(user=None)
+    shown = mine | Q(blocks=True) if Role.DESK_HEAD in viewer.roles else mine
+    rows = Limit.objects.select_related("user").filter(shown, firm_id=viewer.firm_id or 0)
+    return rows.order_by("-blocks", "user__name")
+
+
+def selections(viewer: Actor) -> QuerySet[Selection]:
+    """No firm learns that another shuns it."""
+    rows = Selection.objects.select_related("firm", "user").order_by("-pk")
+    return rows if viewer.sees_all else rows.filter(firm_id=viewer.firm_id or 0)
+
+
+def selections_today(firm_id: int | None, now: datetime) -> int:
+    dawn = clock.at(now.date(), time.min)
+    return Selection.objects.filter(firm_id=firm_id or 0, at__gte=dawn).count()
+
+
+def shunned(venue: str) -> dict[int, list[int]]:
+    """By firm, as each last chose. Every venue with counterparty selection asks this."""
+    latest = Selection.objects.filter(venue=venue).order_by("firm_id", "-at", "-pk")
+    return dict(latest.distinct("firm_id").values_list("firm_id", "shunned"))
+
+
+def shunning(venue: str, firm_id: int) -> set[int]:
+    """The firms that cannot trade with this one, by its choice or by theirs."""
+    chosen = shunned(venue)
+    return {*chosen.get(firm_id, ()), *(firm for firm, its in chosen.items() if firm_id in its)}
+
+
+def watched(viewer: Actor) -> QuerySet[Watch]:
+    rows = Watch.objects.select_related("emission__issuer__firm").order_by("pk")
+    return rows.filter(user_id=viewer.user_id or 0)

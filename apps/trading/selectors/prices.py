@@ -1,0 +1,138 @@
+"""Reference and indicative prices (Reglas, COVE section 2f). All of them are public."""
+
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from functools import lru_cache
+
+from django.db.models import F, QuerySet, Sum
+
+from apps.contracts.models import Contract
+from apps.core import clock
+from apps.core.rules.refusals import Refusal
+from apps.emissions.models import Emission
+from apps.issuers.models import Issuer
+from apps.pricing.rules import bonds
+from apps.pricing.rules.schedule import Bond
+from apps.rulebook.selectors import rulebook
+from apps.trading.models import IndicativePrice, Trade
+from apps.trading.rules import reference, units
+from apps.trading.rules.boards import Board
+from apps.trading.rules.valuer import Level, Valuer
+from apps.trading.selectors.today import Today
+
+_FINEST = Decimal("0.000001")
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`latest` are the qualifying trades that count, oldest first."""
+
+    latest: tuple[Level, ...]
+    needed: int
+    is_confirmed: bool
+    indicative: Level | None
+
+    @property
+    def is_formed(self) -> bool:
+        return len(self.latest) >= self.needed
+
+    @property
+    def level(self) -> Level | None:
+        return reference.mean(self.latest) if self.is_formed else self.indicative
+
+
+def standing(today: Today, emission: Emission, board: Board, settlement: date) -> Standing:
+    """Each spot term has its own count. Forwards form no reference."""
+    host, rules = today.host(board), today.rules(board.venue)
+    codes = [one.code for one in today.boards.values() if today.host(one) == host]
+    since = clock.at(today.day - timedelta(days=rules.count("reference_days")), time.min)
+    needed = max(rules.count("reference_trades"), 1)
+    trades = _qualifying(emission).filter(board__in=[] if host.is_forward else codes, at__gte=since)
+    found = list(trades.values_list("contract__price", "contract__yield_pct", "at")[:needed])
+    return Standing(
+        latest=tuple(Level.of(price, yield_pct) for price, yield_pct, _at in reversed(found)),
+        needed=needed,
+        is_confirmed=bool(found) and found[0][2] >= clock.at(today.day, time.min),
+        indicative=indicative(today, emission, settlement),
+    )
+
+
+def indicative(today: Today, emission: Emission, settlement: date) -> Level | None:
+    price = _indicative_price(today, emission)
+    return None if price is None else level_at(emission.terms.bond(), settlement, price)
+
+
+@lru_cache(maxsize=1024)
+def level_at(bond: Bond | None, settlement: date, price: Decimal) -> Level:
+    try:
+        return Level.of(price, bonds.yield_from_price(bond, settlement, price) if bond else None)
+    except Refusal:
+        return Level.of(price, None)
+
+
+def indicative_prices() -> QuerySet[IndicativePrice]:
+    return IndicativePrice.objects.select_related("emission__issuer__firm").order_by("-pk")
+
+
+def controls(today: Today, emission: Emission, board: Board, valuer: Valuer) -> reference.Controls:
+    rules = today.rules(board.venue)
+    if valuer.term_days is None:
+        kind, margin = "equity", rules.figure("halt_equity_pct")
+    else:
+        kind = "public_debt" if emission.issuer.sector == Issuer.Sector.PUBLIC else "private_debt"
+        term = "short" if valuer.term_days <= rules.figure("halt_short_days") else "long"
+        margin = rules.figure(f"halt_{term}_bp") / 100
+    least = units.to_hundredths(
+        valuer.dollar * units.to_hundredths(rules.figure(f"qualifying_{kind}")) / 100
+    )
+    return reference.Controls(
+        band_pct=band_pct(today, emission, board),
+        trades=rules.count("reference_trades"),
+        qualifying=least,
+        halt_margin=margin,
+        halt_by_yield=valuer.term_days is not None,
+    )
+
+
+def band(centre: Level, margin_pct: Decimal) -> tuple[Decimal, Decimal]:
+    """The lowest and highest prices inside it that an offer can state."""
+    low, high = (centre.shown_price * (100 + sign * margin_pct) / 100 for sign in (-1, 1))
+    return low.quantize(_FINEST, ROUND_CEILING), high.quantize(_FINEST, ROUND_FLOOR)
+
+
+def band_pct(today: Today, emission: Emission, board: Board) -> Decimal:
+    kind = "debt" if emission.maturity else "equity"
+    return today.rules(today.host(board).venue).figure(f"band_{kind}_pct")
+
+
+def _qualifying(emission: Emission) -> QuerySet[Trade]:
+    return Trade.objects.filter(emission=emission, qualifies=True).order_by("-at", "-pk")
+
+
+def _indicative_price(today: Today, emission: Emission) -> Decimal | None:
+    """What staff loaded, or an earlier day's qualifying spot trade if that is newer; failing
+    both, the average of the last auction that has closed.
+    """
+    loaded = (
+        IndicativePrice.objects.filter(emission=emission, day__lte=today.day)
+        .order_by("day", "pk")
+        .last()
+    )
+    spot = [code for code, board in today.boards.items() if not board.is_forward]
+    trades = _qualifying(emission).filter(board__in=spot, at__lt=clock.at(today.day, time.min))
+    if loaded:
+        trades = trades.filter(at__gte=clock.at(loaded.day, time.min))
+    traded: Decimal | None = trades.values_list("contract__price", flat=True).first()
+    if traded:
+        return traded
+    if loaded:
+        return Decimal(loaded.price)
+    placed = Contract.objects.filter(
+        emission=emission, venue=rulebook().mechanisms["sealed_auction"], named_from__lte=today.now
+    )
+    totals = placed.values("named_from").annotate(
+        paid=Sum(F("price") * F("quantity")), face=Sum("quantity")
+    )
+    last = totals.order_by("-named_from").first()
+    return last["paid"] / last["face"] if last else None

@@ -1,0 +1,190 @@
+"""The secondary market's boards, hours and rates, as they stand today."""
+
+from datetime import date, timedelta
+from functools import cached_property
+
+from django.db.models import QuerySet
+
+from apps.billing import selectors as billing
+from apps.core import clock, wording
+from apps.core.rules.refusals import Conflict, Refusal
+from apps.emissions.models import Emission
+from apps.marketdata.selectors import conversion
+from apps.pricing.rules.daycount import days_between
+from apps.rulebook import selectors as rulebook
+from apps.rulebook.rules.calendar import Calendar
+from apps.rulebook.rules.parameters import Parameters
+from apps.trading.models import HoursChange
+from apps.trading.rules.boards import Board, Hours, Mechanism
+from apps.trading.rules.valuer import Valuer
+
+
+def boards() -> dict[str, Board]:
+    return {code: Board(code, **terms) for code, terms in rulebook.rulebook().boards.items()}
+
+
+def board_of(mechanism: Mechanism) -> Board:
+    return next(board for board in boards().values() if board.mechanism == mechanism)
+
+
+def label(board: Board | str) -> str:
+    return (boards()[board] if isinstance(board, str) else board).labels[wording.language()]
+
+
+def venues() -> list[str]:
+    """Those that keep hours of their own."""
+    return list(dict.fromkeys(board.venue for board in boards().values() if not board.within))
+
+
+def hours_changes() -> QuerySet[HoursChange]:
+    return HoursChange.objects.order_by("-day", "-pk")
+
+
+def settlement_currency(emission: Emission) -> str:
+    is_indexed = emission.currency in rulebook.rulebook().indices
+    return clock.exchange().currency if is_indexed else emission.currency
+
+
+class Today:
+    """Reads each of its sources once, so that a page or a batch of orders costs few queries."""
+
+    def __init__(self, day: date | None = None) -> None:
+        self.now = clock.now()
+        self.day = day or self.now.date()
+        self.boards = boards()
+        self._venues: dict[str, Parameters] = {}
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        return rulebook.parameters(self.day)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return rulebook.calendar()
+
+    @cached_property
+    def changes(self) -> dict[str, HoursChange]:
+        return {row.venue: row for row in HoursChange.objects.filter(day=self.day).order_by("pk")}
+
+    def rules(self, venue: str) -> Parameters:
+        """The venue's own parameters over the general ones, both without their group's name."""
+        if venue not in self._venues:
+            texts = self.parameters.texts
+            self._venues[venue] = Parameters(
+                {
+                    key.removeprefix(group): value
+                    for group in ("trading.", f"{venue}.")
+                    for key, value in texts.items()
+                    if key.startswith(group)
+                }
+            )
+        return self._venues[venue]
+
+    def host(self, board: Board) -> Board:
+        return self.boards[board.within] if board.within else board
+
+    def is_on(self, board: Board) -> bool:
+        return all(self.rules(one.venue).flag("enabled") for one in (board, self.host(board)))
+
+    def books_of(self, emission: Emission) -> list[Board]:
+        return [
+            board
+            for board in self.boards.values()
+            if board.mechanism == Mechanism.BOOK
+            and board.lists(emission.segment, emission.kind)
+            and self.is_on(board)
+        ]
+
+    def hours(self, venue: str) -> Hours:
+        rules, change = self.rules(venue), self.changes.get(venue)
+        opens = change.opens if change else rules.hour("opens")
+        closes = change.closes if change else rules.hour("closes")
+        pre_opens = rules.hour("pre_opens") if "pre_opens" in rules.texts else opens
+        return Hours(*(clock.at(self.day, hour) for hour in (pre_opens, opens, closes)))
+
+    def require_listed(self, board: Board, emission: Emission) -> None:
+        if not self.is_on(board):
+            raise Conflict("venue_off", "%(venue)s is switched off.", venue=board.venue)
+        if not board.lists(emission.segment, emission.kind):
+            raise Refusal(
+                "not_on_this_board",
+                "%(emission)s does not trade on %(board)s.",
+                "emission",
+                emission=emission,
+                board=label(board),
+            )
+
+    def require_open(self, board: Board, *, or_pre_opening: bool = False) -> Hours:
+        venue = self.host(board).venue
+        hours = self.hours(venue)
+        if not self.calendar.is_business_day(self.day):
+            raise Conflict("venue_closed", "%(day)s is not a business day.", day=self.day)
+        start = hours.pre_opens if or_pre_opening else hours.opens
+        if not start <= self.now < hours.closes:
+            raise Conflict(
+                "venue_closed",
+                "%(venue)s takes offers from %(opens)s until %(closes)s.",
+                venue=venue,
+                opens=start.time(),
+                closes=hours.closes.time(),
+            )
+        return hours
+
+    def settlement_date(self, board: Board, asked: date | None = None) -> date:
+        """Only a forward chooses its own (Reglas, COVE section 3c)."""
+        if board.settlement_days is not None:
+            fixed = self.calendar.add(self.calendar.on_or_after(self.day), board.settlement_days)
+            if asked not in (None, fixed):
+                raise Refusal(
+                    "fixed_settlement",
+                    "%(board)s settles on %(day)s.",
+                    "settlement_date",
+                    board=label(board),
+                    day=fixed,
+                )
+            return fixed
+        first, last = self.forward_dates(board)
+        if asked is None or not first <= asked <= last or not self.calendar.is_business_day(asked):
+            raise Refusal(
+                "bad_forward_date",
+                "A forward settles on a business day from %(first)s to %(last)s (COVE section 3c).",
+                "settlement_date",
+                first=first,
+                last=last,
+            )
+        return asked
+
+    def forward_dates(self, board: Board) -> tuple[date, date]:
+        rules = self.rules(board.venue)
+        first, last = (
+            self.day + timedelta(days=rules.count(f"forward_{end}_days")) for end in ("min", "max")
+        )
+        return self.calendar.on_or_after(first), last
+
+    def valuer(self, emission: Emission, board: Board, settlement: date) -> Valuer:
+        """Refuses if a rate that it needs is not loaded (Reglas, COVE section 5d)."""
+        bond, currency = emission.terms.bond(), settlement_currency(emission)
+        if bond and settlement >= bond.maturity:
+            raise Refusal(
+                "matured",
+                "Settlement must come before maturity, on %(maturity)s.",
+                maturity=bond.maturity,
+            )
+        if settlement < emission.issue_date:
+            raise Refusal(
+                "not_yet_issued",
+                "Settlement cannot come before the issue date, %(day)s.",
+                day=emission.issue_date,
+            )
+        return Valuer(
+            bond=bond,
+            quote=board.quote(emission.kind, emission.trades_dirty),
+            settlement=settlement,
+            currency=currency,
+            factor=conversion(
+                emission.currency, currency, trade_date=self.day, settlement_date=settlement
+            ),
+            dollar=billing.dollar(self.day, currency),
+            tariff=billing.tariff(self.day, currency),
+            term_days=days_between(settlement, bond.maturity, bond.basis) if bond else None,
+        )

@@ -1,0 +1,140 @@
+"""From a venue's trades to contracts, the tape and the administrative charge."""
+
+from collections.abc import Hashable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db.models import Model
+from django.urls import reverse
+
+from apps.billing import services as billing
+from apps.clearing.services import batches
+from apps.contracts.services import Deal, create_contracts
+from apps.core.actors import CLOCK, Role
+from apps.core.rules.money import rounded
+from apps.core.rules.refusals import Conflict, Text
+from apps.core.services import copying, notices
+from apps.trading.models import Trade
+from apps.trading.rules import units
+from apps.trading.rules.boards import Board
+from apps.trading.rules.valuer import Valuer
+from apps.trading.selectors.today import Today
+
+_TAPE = ("contract_id", "emission_id", "board", "book_id")
+_OF_TRADE = ("kind", "at", "price", "qualifies", "buy_id", "sell_id")
+
+
+class Counterpart(NamedTuple):
+    firm: int
+    member: int
+    account: int
+    order: Hashable = None
+
+    @classmethod
+    def of(cls, offer: Any) -> "Counterpart":
+        return cls(offer.firm_id, offer.account.custodian_id, offer.account_id)
+
+
+class Struck(NamedTuple):
+    """`rank` and `quantity` are in the engine's whole numbers."""
+
+    buyer: Counterpart
+    seller: Counterpart
+    rank: int
+    quantity: int
+    at: datetime
+    kind: str
+    qualifies: bool = False
+
+
+def strike(
+    today: Today,
+    board: Board,
+    emission_id: int,
+    valuer: Valuer,
+    trades: Sequence[Struck],
+    *,
+    book_id: int | None = None,
+    undivided_side: str = "",
+) -> list[int]:
+    """The contracts' numbers. In the secondary market both sides pay the exchange's fees."""
+    if not trades:
+        return []
+    day, factor = _scheduled(today, board, valuer.settlement), rounded(valuer.factor, 10)
+    is_named, deals, tape = today.rules(board.venue).flag("names_trades"), [], []
+    for buyer, seller, rank, quantity, at, kind, qualifies in trades:
+        valued = valuer.at(rank)
+        amount = units.from_hundredths(valued.cash(quantity))
+        paid = valuer.fees(amount)
+        deals.append(
+            Deal(
+                venue=board.venue,
+                traded_at=at,
+                emission_id=emission_id,
+                quantity=units.from_hundredths(quantity),
+                price=valued.price,
+                currency=valuer.currency,
+                amount=amount,
+                settlement_date=day,
+                buyer_id=buyer.firm,
+                buyer_member_id=buyer.member,
+                buyer_account_id=buyer.account,
+                seller_id=seller.firm,
+                seller_member_id=seller.member,
+                seller_account_id=seller.account,
+                yield_pct=valued.yield_pct,
+                accrued_pct=valued.accrued_pct,
+                factor=factor,
+                buyer_commission=paid.commission,
+                buyer_ticket_fee=paid.ticket_fee,
+                buyer_vat=paid.vat,
+                seller_commission=paid.commission,
+                seller_ticket_fee=paid.ticket_fee,
+                seller_vat=paid.vat,
+                cycle=board.cycle,
+                named_from=at if is_named else None,
+                undivided_side=undivided_side,
+            )
+        )
+        tape.append((kind, at, valued.quoted, qualifies, buyer.order, seller.order))
+    numbers = create_contracts(deals, actor=CLOCK)
+    copying.insert(
+        Trade,
+        (*_TAPE, *_OF_TRADE),
+        (
+            (number, emission_id, board.code, book_id, *line)
+            for number, line in zip(numbers, tape, strict=True)
+        ),
+    )
+    return numbers
+
+
+def struck_now(
+    today: Today, buy: Any, sell: Any, valuer: Valuer, price: Decimal, quantity: Decimal, kind: str
+) -> Struck:
+    """A trade between two stored offers."""
+    rank, size = valuer.rank(price), units.to_hundredths(quantity)
+    return Struck(Counterpart.of(buy), Counterpart.of(sell), rank, size, today.now, kind)
+
+
+def penalise(firm_id: int, row: Model, why: Text, occasion: str) -> None:
+    billing.charge("fees.administrative", [billing.Cause(firm_id, row, why, occasion)])
+    notices.notify(
+        notices.people_at([firm_id], Role.TRADER, Role.DESK_HEAD, Role.BACK_OFFICE),
+        Text("Your firm has an administrative charge. %(why)s", why=why),
+        reverse("charge:list"),
+    )
+
+
+def _scheduled(today: Today, board: Board, day: date) -> date:
+    """A trade stands even if its batch has gone, as after an outage: it joins the next one."""
+    while True:
+        try:
+            batches.schedule(day, board.cycle)
+        except Conflict as refusal:
+            if refusal.codes != ["batch_closed"]:
+                raise
+            day = today.calendar.add(day, 1)
+        else:
+            return day

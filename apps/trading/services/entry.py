@@ -1,0 +1,59 @@
+"""What every venue asks of an offer before it takes it."""
+
+from datetime import date
+from typing import Any
+
+from apps.core.actors import Actor
+from apps.core.rules.refusals import Refusal, refuse_any
+from apps.emissions import services as emissions
+from apps.emissions.models import Emission
+from apps.participants.models import CustodyAccount, Firm
+from apps.participants.selectors import trading_accounts, trading_firm
+from apps.participants.services import firms
+from apps.trading.rules.boards import Board
+from apps.trading.selectors import desk, prices, tickets
+from apps.trading.selectors.today import Today
+
+
+class Entry:
+    """A trader's turn at the market, inside an action's transaction.
+
+    It holds the firm and each security still, so that a suspension either refuses the offer or
+    finds it and takes it out.
+    """
+
+    def __init__(self, actor: Actor, *, accept_warnings: bool = False) -> None:
+        self.actor, self.accept_warnings, self.today = actor, accept_warnings, Today()
+        firms.flow.share(Firm(pk=actor.firm_id))
+        self.firm = trading_firm(actor)
+        self._accounts = list(trading_accounts(self.firm))
+
+    def require_trading(self, emission: Emission) -> None:
+        tickets.require_trading(self.today, emissions.flow.share(emission))
+
+    def require_within_limits(
+        self, emission: Emission, board: Board, figures: desk.Figures
+    ) -> None:
+        if desk.limits(self.actor).exists():
+            reference = self.standing(emission, board, figures.valuer.settlement).level
+            refuse_any(
+                desk.breaches(self.actor, figures, reference, accept_warnings=self.accept_warnings)
+            )
+
+    def standing(self, emission: Emission, board: Board, settlement: date) -> prices.Standing:
+        return prices.standing(self.today, emission, board, settlement)
+
+    def account(self, chosen: CustodyAccount | None) -> CustodyAccount:
+        """The one pre-assigned, or else the firm's default."""
+        if chosen is not None and chosen not in self._accounts:
+            raise Refusal("unknown_account", "Your firm has no such custody account.", "account")
+        return chosen or self._accounts[0]
+
+    def signature(self, account: CustodyAccount | None) -> dict[str, Any]:
+        """The columns that say whose a new offer is."""
+        return {
+            "firm": self.firm,
+            "user_id": self.actor.user_id,
+            "account": self.account(account),
+            "entered_at": self.today.now,
+        }

@@ -1,0 +1,208 @@
+"""TNE's listed sales and their counter-offers (Reglas, TNE section 5)."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from apps.core import clock
+from apps.core.actors import CLOCK, Actor
+from apps.core.rules.refusals import Refusal, Text, refuse_any
+from apps.core.services import notices
+from apps.core.workflow import action
+from apps.emissions.models import Emission
+from apps.participants.models import CustodyAccount
+from apps.trading.forms import sales as forms
+from apps.trading.models import Counteroffer, Sale
+from apps.trading.models.base import Lot
+from apps.trading.rules import setup
+from apps.trading.rules.boards import Mechanism
+from apps.trading.selectors import desk, sales, tickets
+from apps.trading.selectors.today import Today, board_of
+from apps.trading.services import auctions
+from apps.trading.services.entry import Entry
+from apps.trading.services.flows import ITS_TRADERS, TRADERS, counteroffer_flow, sale_flow
+
+State, LIVE = Sale.State, Counteroffer.State.LIVE
+
+
+@action(_("List a sale"), by=[TRADERS], form=forms.SaleForm, name="offer")
+def list_sale(
+    *,
+    actor: Actor,
+    emission: Emission,
+    price: Decimal,
+    quantity: Decimal,
+    lot: str = Lot.PARTIAL,
+    expires_at: datetime | None = None,
+    account: CustodyAccount | None = None,
+    accept_warnings: bool = False,
+) -> Sale:
+    """With `expires_at` it is GTD. Either way it ends when the venue closes."""
+    entry, board = Entry(actor, accept_warnings=accept_warnings), board_of(Mechanism.LISTING)
+    today = entry.today
+    today.require_listed(board, emission)
+    today.require_open(board)
+    entry.require_trading(emission)
+    refuse_any(tickets.expiry_problems(today, expires_at, is_dated=expires_at is not None))
+    valuer = today.valuer(emission, board, today.settlement_date(board))
+    entry.require_within_limits(emission, board, desk.figures(emission, valuer, price, quantity))
+    sale = Sale.objects.create(
+        **entry.signature(account),
+        emission=emission,
+        price=price,
+        quantity=quantity,
+        lot=lot,
+        expires_at=expires_at,
+        settlement_date=valuer.settlement,
+        valuation=setup.stored(valuer),
+    )
+    return sale_flow.start(sale, actor=actor)
+
+
+@sale_flow.transition(
+    [State.LISTED],
+    None,
+    _("Change the price"),
+    by=[ITS_TRADERS],
+    form=forms.RepricingForm,
+    audited=False,
+)
+def reprice_sale(
+    sale: Sale, *, actor: Actor, price: Decimal, accept_warnings: bool = False
+) -> None:
+    """This is how a seller accepts a counter-offer."""
+    auctions.check_offer(Entry(actor, accept_warnings=accept_warnings), sale, price, sale.left)
+    was, sale.price = sale.summary, price
+    sale.save(update_fields=["price"])
+    sale_flow.record(sale, actor, reprice_sale.key, sale.state, f"{was} → {sale.summary}")
+    _match(sale)
+
+
+@sale_flow.transition([State.LISTED], State.WITHDRAWN, _("Withdraw"), by=[ITS_TRADERS], grave=True)
+def withdraw_sale(sale: Sale, *, actor: Actor) -> None:
+    """What has already gone to auction stays there."""
+    _end_counteroffers(sale)
+
+
+def _end(sale: Sale) -> datetime:
+    today = Today(sale.entered_at.astimezone(clock.zone()).date())
+    closes = today.hours(board_of(Mechanism.LISTING).venue).closes
+    return min(closes, sale.expires_at or closes)
+
+
+@sale_flow.transition([State.LISTED], State.EXPIRED, _("Expire"), due=_end)
+def expire_sale(sale: Sale, *, actor: Actor) -> None:
+    """Also when its firm or its security is suspended."""
+    _end_counteroffers(sale)
+
+
+@sale_flow.transition([State.LISTED], State.TAKEN, _("Take"))
+def take_sale(sale: Sale, *, actor: Actor) -> None:
+    """All of it has gone to auction."""
+    _end_counteroffers(sale)
+
+
+@sale_flow.transition(
+    [State.LISTED],
+    None,
+    _("Make a counter-offer"),
+    by=[TRADERS],
+    form=forms.CounterofferForm,
+    audited=False,
+)
+def counter_sale(
+    sale: Sale,
+    *,
+    actor: Actor,
+    price: Decimal,
+    quantity: Decimal,
+    account: CustodyAccount | None = None,
+    accept_warnings: bool = False,
+) -> Counteroffer:
+    """At the seller's price or better, it goes to auction as the opening bid."""
+    entry = Entry(actor, accept_warnings=accept_warnings)
+    _check_counteroffer(entry, sale, price, quantity)
+    offer = Counteroffer.objects.create(
+        **entry.signature(account), sale=sale, price=price, quantity=quantity
+    )
+    counteroffer_flow.start(offer, actor=actor)
+    if price < sale.price:
+        text = Text("%(row)s: there is a new counter-offer.", row=sale)
+        notices.notify(notices.people([ITS_TRADERS], sale), text, sale.get_absolute_url())
+    _match(sale)
+    return Counteroffer.objects.get(pk=offer.pk)
+
+
+@counteroffer_flow.transition(
+    [LIVE], None, _("Amend"), by=[ITS_TRADERS], form=forms.CounterofferChangeForm, audited=False
+)
+def amend_counteroffer(
+    offer: Counteroffer,
+    *,
+    actor: Actor,
+    price: Decimal,
+    quantity: Decimal,
+    account: CustodyAccount | None = None,
+    accept_warnings: bool = False,
+) -> None:
+    """Whatever is not sent stays as it was."""
+    entry, was = Entry(actor, accept_warnings=accept_warnings), offer.summary
+    _check_counteroffer(entry, offer.sale, price, quantity)
+    if price != offer.price or quantity > offer.quantity:
+        offer.entered_at = entry.today.now
+    offer.price, offer.quantity = price, quantity
+    offer.account = entry.account(account or offer.account)
+    offer.save()
+    counteroffer_flow.record(offer, actor, amend_counteroffer.key, LIVE, f"{was} → {offer.summary}")
+    _match(offer.sale)
+
+
+@counteroffer_flow.transition(
+    [LIVE], Counteroffer.State.WITHDRAWN, _("Withdraw"), by=[ITS_TRADERS], grave=True
+)
+def withdraw_counteroffer(offer: Counteroffer, *, actor: Actor) -> None:
+    """Only until it goes to auction."""
+
+
+@counteroffer_flow.transition([LIVE], Counteroffer.State.MATCHED, _("Send to auction"))
+def match_counteroffer(offer: Counteroffer, *, actor: Actor) -> None:
+    """For as much of it as the sale still has."""
+
+
+@counteroffer_flow.transition([LIVE], Counteroffer.State.LAPSED, _("Lapse"))
+def lapse_counteroffer(offer: Counteroffer, *, actor: Actor) -> None:
+    """Its sale has ended, or its firm has been suspended."""
+
+
+def _check_counteroffer(entry: Entry, sale: Sale, price: Decimal, quantity: Decimal) -> None:
+    if sale.lot == Lot.TOTAL and quantity != sale.left:
+        raise Refusal(
+            "total_sale",
+            "This sale is total: all %(left)s, or nothing.",
+            "quantity",
+            left=sale.left,
+        )
+    if quantity > sale.left:
+        raise Refusal("above_sale", "Only %(left)s is for sale.", "quantity", left=sale.left)
+    auctions.require_counterparty(entry, sale)
+    auctions.check_offer(entry, sale, price, quantity)
+
+
+def _match(sale: Sale) -> None:
+    """The caller holds the sale's lock. The best counter-offers that meet its price go to auction."""
+    barred = desk.shunning(board_of(Mechanism.LISTING).venue, sale.firm_id)
+    for offer in sales.standing(sale).filter(price__gte=sale.price).exclude(firm__in=barred):
+        quantity = min(offer.quantity, sale.left)
+        if not quantity:
+            break
+        match_counteroffer.apply(offer, CLOCK, {"actor": CLOCK})
+        auctions.queue(sale, offer, quantity)
+        sale.taken += quantity
+        sale.save(update_fields=["taken"])
+    if not sale.left:
+        take_sale.apply(sale, CLOCK, {"actor": CLOCK})
+
+
+def _end_counteroffers(sale: Sale) -> None:
+    lapse_counteroffer.for_all(sale.counteroffers.all(), actor=CLOCK)

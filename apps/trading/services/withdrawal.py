@@ -1,0 +1,60 @@
+"""What a halt or a suspension takes off the market. Contracts already made stand."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from apps.core.workflow import Transition
+from apps.emissions import services as emissions
+from apps.emissions.models import Emission
+from apps.participants.models import Firm
+from apps.participants.services import firms
+from apps.trading.models import (
+    Answer,
+    Book,
+    Command,
+    Counteroffer,
+    Order,
+    Quotation,
+    Sale,
+    SaleAuction,
+)
+from apps.trading.services import auctions, log, quotations, sales
+
+
+def stop_running_events(emission: Emission) -> None:
+    """A quotation or an RTNE auction cannot be paused, so a halt ends it."""
+    _each(
+        quotations.cancel_quotation,
+        Quotation.objects.filter(emission=emission, launched_at__isnull=False),
+    )
+    _each(auctions.cancel_sale_auction, SaleAuction.objects.filter(sale__emission=emission))
+
+
+def _follow_emission(emission: Emission) -> None:
+    if emission.state in (Emission.State.SUSPENDED, Emission.State.DELISTED):
+        _each(sales.expire_sale, Sale.objects.filter(emission=emission))
+        stop_running_events(emission)
+        rows = Book.objects.filter(emission=emission, state=Book.State.OPEN)
+        log.broadcast(rows, Command.Kind.PURGE)
+
+
+def _follow_firm(firm: Firm) -> None:
+    """A bid in an RTNE auction cannot be deleted (Reglas, TNE section 6), and stands."""
+    if firm.state != Firm.State.SUSPENDED:
+        return
+    _each(quotations.cancel_quotation, Quotation.objects.filter(firm=firm))
+    _each(quotations.strike_out_answer, Answer.objects.filter(firm=firm))
+    _each(sales.expire_sale, Sale.objects.filter(firm=firm))
+    _each(sales.lapse_counteroffer, Counteroffer.objects.filter(firm=firm))
+    live = Order.objects.filter(firm=firm, book__state=Book.State.OPEN, state__in=Order.LIVE)
+    log.broadcast(Book.objects.filter(pk__in=live.values("book")), Command.Kind.PURGE, firm=firm.pk)
+
+
+def _each(step: Transition[..., Any], rows: Any) -> None:
+    found: Iterable[Any] = rows.filter(state__in=step.sources).order_by("pk")
+    for row in found:
+        step.if_open(row)
+
+
+emissions.flow.followers.append(_follow_emission)
+firms.flow.followers.append(_follow_firm)
