@@ -5,6 +5,7 @@ A test that uses `market` is rolled back. One that needs real commits, for threa
 """
 
 import uuid
+from contextlib import ExitStack
 
 import pytest
 from django.conf import settings
@@ -19,6 +20,7 @@ from apps.core.services import queued
 from apps.trading.services import matching
 from portal.embedded import postgres
 from tests.market import Market, build
+from tests.workers import Workers
 
 hypothesis_settings.register_profile(
     "seeded",
@@ -68,6 +70,12 @@ def _own_copy(template, django_db_blocker):
 @pytest.fixture
 def committed(database, django_db_blocker):
     yield from _own_copy("market", django_db_blocker)
+
+
+@pytest.fixture
+def workers(committed):
+    with ExitStack() as stack:
+        yield Workers(stack)
 
 
 @pytest.fixture

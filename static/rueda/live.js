@@ -5,6 +5,7 @@
   const stale = document.getElementById("stale");
   const PATIENCE = 5000;
   let [market, heard, last] = [Number(stale.dataset.now), performance.now(), null];
+  const firstOffset = market - heard;
 
   const twoDigits = (number) => String(Math.floor(number)).padStart(2, "0");
   const draw = () => {
@@ -20,6 +21,7 @@
   document.addEventListener("htmx:beforeSwap", ({ detail }) => {
     const reading = detail.xhr.getResponseHeader("X-Market-Clock");
     if (reading) [market, heard] = [Number(reading), performance.now()];
+    for (const face of document.querySelectorAll("[data-clock]")) face.dataset.clock = market - heard - firstOffset;
     if (detail.target.id !== "live") return;
     // What has not changed is left alone, so that nothing moves under the pointer or the focus.
     const fresh = new DOMParser().parseFromString(detail.serverResponse, "text/html").getElementById("live");

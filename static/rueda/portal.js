@@ -26,12 +26,12 @@ document.addEventListener("DOMContentLoaded", () => {
     }, { capture: true });
   }
 
-  // The market clock runs on from the reading that came with the page.
+  // The market clock runs on from the reading that came with the page, plus any later correction.
   const loaded = performance.now();
   for (const face of document.querySelectorAll("[data-clock]")) {
     const start = Date.parse(`1970-01-01T${face.textContent.trim()}Z`);
     setInterval(() => {
-      face.textContent = hoursOf(start + performance.now() - loaded);
+      face.textContent = hoursOf(start + Number(face.dataset.clock) + performance.now() - loaded);
     }, 1000);
   }
 

@@ -9,6 +9,7 @@ from django.db import connection
 
 from apps.auctions.services import allotting, bidding
 from apps.contracts.models import Contract
+from tests.benchmarks.baseline import require_durability
 
 SMALL, LARGE, ROUNDS, TARGET = 1_000, 10_000, 5, 12
 BIDDERS = ("alfa", "beta", "gama", "delta", "pension")
@@ -38,9 +39,7 @@ def seconds_to_allot(market, bids, seed):
 
 
 def test_ten_times_the_bids_take_at_most_twelve_times_as_long(committed):
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT current_setting('fsync'), current_setting('synchronous_commit')")
-        assert cursor.fetchone() == ("on", "on")
+    require_durability()
     seconds_to_allot(committed, SMALL, seed=0)  # to warm up
     rounds = [
         [seconds_to_allot(committed, bids, seed) for bids in (SMALL, LARGE)]

@@ -14,6 +14,9 @@ import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from apps.sandbox.cast import PASSWORD
+from tests.browser.clicks import click, fill, press
+
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_SECONDS = 600
 expect.set_options(timeout=60_000)
@@ -91,3 +94,31 @@ def chromium(playwright):
     )
     yield browser
     browser.close()
+
+
+@pytest.fixture
+def person(server, chromium):
+    """Opens a browser of its own for each, and fails on a script error or an outside request."""
+    faults, contexts = [], []
+
+    def arrive(email=None):
+        contexts.append(context := chromium.new_context(base_url=server.url))
+        context.set_default_timeout(60_000)
+        page = context.new_page()
+        page.on("pageerror", faults.append)
+        page.on(
+            "request",
+            lambda sent: sent.url.startswith((server.url, "data:")) or faults.append(sent.url),
+        )
+        page.on("response", lambda got: got.status in (404, 500) and faults.append(got.url))
+        page.goto("/")
+        if email:
+            click(page, "Ingresar")
+            fill(page, {"Correo electrónico": email, "Contraseña": PASSWORD})
+            press(page, "Ingresar")
+        return page
+
+    yield arrive
+    for context in contexts:
+        context.close()
+    assert faults == []

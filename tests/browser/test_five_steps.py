@@ -7,71 +7,8 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from apps.sandbox.cast import PASSWORD
+from tests.browser.clicks import act, click, fill, press, shows
 from tests.market import PDF
-
-
-@pytest.fixture
-def person(server, chromium):
-    """Opens a browser of its own for each, and fails on a script error or an outside request."""
-    faults, contexts = [], []
-
-    def arrive(email=None):
-        contexts.append(context := chromium.new_context(base_url=server.url))
-        context.set_default_timeout(60_000)
-        page = context.new_page()
-        page.on("pageerror", faults.append)
-        page.on(
-            "request",
-            lambda sent: sent.url.startswith((server.url, "data:")) or faults.append(sent.url),
-        )
-        page.on("response", lambda got: got.status in (404, 500) and faults.append(got.url))
-        page.goto("/")
-        if email:
-            click(page, "Ingresar")
-            fill(page, {"Correo electrónico": email, "Contraseña": PASSWORD})
-            press(page, "Ingresar")
-        return page
-
-    yield arrive
-    for context in contexts:
-        context.close()
-    assert faults == []
-
-
-def click(page, name):
-    page.get_by_role("link", name=name, exact=isinstance(name, str)).first.click()
-    page.wait_for_load_state()
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=isinstance(name, str)).click()
-
-
-def act(page, action, fields=None):
-    click(page, action)
-    fill(page, fields or {})
-    press(page, action)
-    expect(page.locator("body")).to_contain_text("Listo.")
-
-
-def fill(page, fields):
-    for label, value in fields.items():
-        field = page.get_by_label(label, exact=True)
-        if isinstance(value, tuple):
-            field.set_input_files(
-                {"name": value[0], "mimeType": "application/octet-stream", "buffer": value[1]}
-            )
-        elif field.evaluate("element => element.tagName") == "SELECT":
-            field.select_option(label=value)
-        else:
-            field.fill(value)
-
-
-def shows(page, *texts, within="body"):
-    for text in texts:
-        expect(page.locator(within)).to_contain_text(text)
 
 
 def skip_to(staff, stage, state):

@@ -1,34 +1,15 @@
-"""Bidding and allotting over HTTP: the examples of docs/api.md, run as they are printed."""
+"""Bidding, allotting and trading over HTTP: the examples of docs/api.md, run as they are printed."""
 
 import re
 import subprocess
 import time
-from datetime import date, timedelta
 
 import pytest
 
-from apps.sandbox.cast import PASSWORD
 from tests.browser.conftest import PATIENCE_SECONDS, ROOT
+from tests.browser.portal import Portal
 
 DONE = "--- end of output ---"
-
-
-class Portal:
-    """Someone signed in, with no browser."""
-
-    def __init__(self, playwright, server, email):
-        self.http = playwright.request.new_context(base_url=server.url, timeout=120_000)
-        self.post("/account/sign-in/", username=email, password=PASSWORD)
-        self.token = re.search(r'id="token">(\w+)<', self.post("/account/", days="1"))[1]
-
-    def post(self, path, **form):
-        csrf = re.search(r'csrfmiddlewaretoken" value="(\w+)', self.http.get("/").text())[1]
-        return self.http.post(path, form={"csrfmiddlewaretoken": csrf, **form}).text()
-
-    def read(self, path):
-        return self.http.get(
-            f"/api/v1/{path}", headers={"Authorization": f"Bearer {self.token}"}
-        ).json()
 
 
 @pytest.fixture
@@ -59,10 +40,7 @@ def skip_to_next_stage(staff, auction):
 def test_the_documented_requests_give_the_documented_answers(playwright, server, shell):
     emails = ("issuer@tesoro.example", "admin@bolsa.example", "trader@alfa.example")
     issuer, staff, trader = (Portal(playwright, server, email) for email in emails)
-    today = date.fromisoformat(staff.read("clock/")["now"][:10])
-    holidays = {holiday["day"] for holiday in staff.read("holidays/?limit=1000")["results"]}
-    ahead = (today + timedelta(days=days) for days in range(1, 30))
-    day = [day for day in ahead if day.weekday() < 5 and str(day) not in holidays][2]
+    today, day = staff.today(), staff.business_days_ahead()[2]
     shell(
         f"ISSUER={issuer.token} STAFF={staff.token} TRADER={trader.token} TODAY={today} DAY={day}"
     )

@@ -107,3 +107,26 @@ def test_it_needs_no_home_database_or_broker(tmp_path):
     )
     assert result.stdout == call_command("calc", "auction", str(tmp_path / "in.csv"), *AUCTION)
     assert not (tmp_path / "home").exists()
+
+
+BOOK = "action,order,side,price,quantity,validity,lot,display\n"
+
+
+def test_a_change_to_an_order_that_has_gone_is_reported_and_skipped(calc):
+    rows = "new,A,sell,99.50,10,,,\nnew,B,buy,100.00,10,,,\ncancel,A,,,,,,\nmodify,Z,,99.00,5,,,\n"
+    status, out, err = calc("book", BOOK + rows)
+    assert (status, out, err.count("Skipped")) == (0, "buy,sell,quantity,price\nB,A,10,99.5\n", 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("book", BOOK + "new,A,buy,,10,,,", "row 2, column price: This cell cannot be empty"),
+        ("book", BOOK + "new,A,buy,99,10,,,\nnew,A,buy,99,10,,,", "row 3, column order"),
+        ("book", BOOK + "new,A,buy,99,10,,,\nmodify,A,sell,99,5,,,", "cannot change sides"),
+        ("call", "order,side,price,quantity\nA,buy,99,0", "row 2, column quantity"),
+    ],
+)
+def test_a_bad_order_stops_the_whole_file(calc, name, content, message):
+    status, out, err = calc(name, content)
+    assert (status, out, message in err) == (1, "", True), err

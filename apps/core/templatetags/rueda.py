@@ -26,9 +26,9 @@ def price(value: Any) -> str:
 
 
 @register.filter
-def brief(value: Any) -> str:
+def brief(value: Any, least_places: int = 2) -> str:
     """A derived price or yield, where a glance matters more than its last decimals."""
-    return wording.NOTHING if value is None else wording.number(value, 2, 4)
+    return wording.NOTHING if value is None else wording.number(value, least_places, 4)
 
 
 @register.filter

@@ -75,7 +75,8 @@ def series(
     y = Scale(min(heights) - margin, max(heights) + margin, BOTTOM, TOP)
     edges = [LEFT + (RIGHT - LEFT) * place // len(points) for place in range(len(points) + 1)]
     labelled = range(0, len(points), -(-len(points) // 4))
-    ticks = [Mark(edges[place], points[place][0]) for place in labelled]
+    firsts = {points[place][0]: place for place in reversed(labelled)}  # a label shows once
+    ticks = [Mark(edges[place] + 30, label) for label, place in firsts.items()]
     chart = Chart("", y_title, ticks, y.ticks(wording.price))
     corners = (
         f"{x},{y(h)}" for place, (_, h) in enumerate(points) for x in edges[place : place + 2]

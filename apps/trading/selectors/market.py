@@ -1,5 +1,6 @@
 """The market as a screen or a program sees it: an overview, and one book in detail."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -20,6 +21,7 @@ from apps.trading.rules.outcome import Phase
 from apps.trading.selectors import books, desk, prices, tickets
 from apps.trading.selectors.today import Today
 
+_LATEST_TRADES = 200
 PHASES = {
     Phase.CLOSED: _("Venue closed"),
     Phase.PRE_OPENING: _("Pre-opening"),
@@ -88,6 +90,13 @@ def securities(today: Today) -> QuerySet[Emission]:
     """Those that have an order book."""
     listed = [board for board in today.boards.values() if board.mechanism == Mechanism.BOOK]
     return desk.tradable(*(board.segment for board in listed if today.is_on(board)))
+
+
+def busiest(emissions: Sequence[Emission]) -> Emission | None:
+    """Of the market's latest trades, the one that had most."""
+    latest = Trade.objects.order_by("-at").values_list("emission", flat=True)[:_LATEST_TRADES]
+    counts = Counter(latest)
+    return max(emissions, key=lambda one: counts[one.pk], default=None)
 
 
 def place(

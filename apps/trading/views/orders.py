@@ -67,7 +67,7 @@ class OrderPages(Pages):
             (_("Clean price"), wording.percentage(clean)),
             (_("Yield"), wording.percentage(None if valuer.by_yield else row.yield_pct)),
             *("quantity", "display", (_("Traded"), row.filled)),
-            (_("Cash amount"), f"{wording.money(row.amount)} {valuer.currency}"),
+            (_("Cash amount at this price"), f"{wording.money(row.amount)} {valuer.currency}"),
         ]
         return [
             (_("Order"), [*place, "side", "lot", "validity", "expires_at"]),

@@ -30,7 +30,7 @@ from apps.trading.selectors import books, desk, market, quotations, sales
 from apps.trading.selectors.today import Today, label
 from apps.trading.services.flows import TRADERS
 
-_WATCHED, _ORDERS, _FILLS, _TAPE, _CHARTED, _NEWS = 40, 12, 8, 8, 80, 5
+_WATCHED, _ORDERS, _FILLS, _TAPE, _CHARTED, _NEWS = 40, 12, 8, 6, 80, 5
 
 
 @require_safe
@@ -75,7 +75,7 @@ def _place(
     asked = next((one for one in listed if one.code == request.GET.get("emission")), None)
     if asked is None:
         watched = {row.emission_id for row in desk.watched(viewer)}
-        first = next((one for one in listed if one.pk in watched), listed[0] if listed else None)
+        first = market.busiest([one for one in listed if one.pk in watched] or listed)
         problem = _("That security has no order book.") if "emission" in request.GET else ""
         return market.place(today, first) if first else None, problem
     form = PlaceForm(request.GET, actor=viewer)
@@ -213,9 +213,15 @@ def _tape(viewer: Actor, today: Today, view: market.View) -> dict[str, Any]:
     level, quote, guide = view.standing.level, view.place.quote, None
     if level and view.standing.is_formed and quote is not Quote.DIRTY:
         centre = level.shown_yield if quote is Quote.YIELD else level.shown_price
-        guide = None if centre is None else (centre, _("Reference price"))
+        guide = None if centre is None else (centre, "")
     points = [
-        (date_format(trade.at.astimezone(clock.zone()), "j M H:i"), trade.price)
+        (date_format(trade.at.astimezone(clock.zone()), "j M"), trade.price)
         for trade in reversed(trades)
     ]
-    return {"trades": trades[:_TAPE], "chart": charts.series(points, y_title="", y_guide=guide)}
+    legend = "┄ " + _("Reference price") if guide else ""
+    dawn = clock.at(today.day, time.min)
+    return {
+        "by_yield": quote is Quote.YIELD,
+        "trades": [(trade, trade.at >= dawn) for trade in trades[:_TAPE]],
+        "chart": charts.series(points, y_title=legend, y_guide=guide),
+    }

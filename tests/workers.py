@@ -1,0 +1,60 @@
+"""A real broker, with real Celery workers and beat on a test's own database."""
+
+import os
+import subprocess
+import sys
+import time
+from urllib.parse import quote
+
+from celery import Celery
+from django.conf import settings
+from django.db import connection
+
+from portal.embedded import broker
+
+_CELERY = [sys.executable, "-m", "celery", "-q", "-A", "portal.celery"]
+
+
+def wait_for(condition):
+    give_up = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < give_up
+        time.sleep(0.1)
+
+
+def is_anyone_blocked():
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted)")
+        return cursor.fetchone()[0]
+
+
+class Workers:
+    def __init__(self, stack):
+        where, self._stack = connection.settings_dict, stack
+        self._environment = {
+            **os.environ,
+            "DATABASE_URL": f"postgresql://postgres@{quote(where['HOST'], safe='')}/{where['NAME']}",
+            "DJANGO_SETTINGS_MODULE": "portal.settings",
+            "CELERY_SKIP_CHECKS": "1",
+            "C_FORCE_ROOT": "1",
+        }
+        self._run(broker.command(settings.RUEDA_HOME))
+        wait_for(lambda: broker.is_up(settings.RUEDA_HOME))
+        app = stack.enter_context(Celery(broker=settings.CELERY_BROKER_URL, set_as_current=False))
+        self.send, self.redis = app.send_task, app.connection().default_channel.client
+
+    def start(self, processes=1):
+        """A lone process does the work itself, so that killing it kills its task."""
+        pool = ["--pool", "solo"] if processes == 1 else ["-c", str(processes)]
+        return self._run([*_CELERY, "worker", "--without-mingle", *pool])
+
+    def start_beat(self, folder):
+        return self._run([*_CELERY, "beat", "--schedule", str(folder / "beat")])
+
+    def are_idle(self):
+        return not self.redis.llen("celery") and not self.redis.hlen("unacked")
+
+    def _run(self, command):
+        process = self._stack.enter_context(subprocess.Popen(command, env=self._environment))
+        self._stack.callback(process.terminate)
+        return process
