@@ -6,6 +6,7 @@ import pytest
 from django.db import connection
 
 from apps.contracts.models import Contract
+from apps.core.models import Notice
 from apps.trading.models import Book, Command, Trade
 from apps.trading.services import log, matching, orders
 from tests.market import MONDAY, held_open, together
@@ -112,14 +113,18 @@ def test_two_workers_share_one_book(day, workers):
     assert (first.poll(), second.poll()) == (None, None)
 
 
-def test_a_round_that_fails_leaves_no_trace_in_the_workers_memory(day, monkeypatch):
+def test_a_round_that_fails_is_reported_once_and_leaves_no_trace(day, monkeypatch):
     day.queue(150)
     matching.match(day.book.pk)
     day.queue(150)
     with monkeypatch.context() as patch:
         patch.setattr("apps.trading.services.deals.strike", lambda *args, **kwargs: 1 / 0)
-        with pytest.raises(ZeroDivisionError):
-            matching.match(day.book.pk)
+        for _ in range(2):
+            with pytest.raises(ZeroDivisionError):
+                matching.match(day.book.pk)
+    assert (
+        Notice.objects.filter(wording__en__icontains="Matching has failed").count() == 2
+    )  # two staff
     matching.match(day.book.pk)
     day.check()
 

@@ -69,7 +69,7 @@ ACCESS = {
     },
     "sale": {
         "list detail history book": USERS,
-        "offer counter": BROKERS,
+        "offer counter withdraw_all": BROKERS,
         "reprice withdraw": {"beta"},
     },
     "counteroffer": {"list": USERS, "detail history": STAFF | ALFA, "amend withdraw": {"alfa"}},

@@ -79,7 +79,7 @@ WRITES = {
     "limits/warn/": ("alfa", {"max_amount": "1", "max_price_pct": "1", "max_yield_bp": "1"}),
     "quotations/": ("alfa", {**OFFER, "emission": BOND, "side": "buy"}),
     "quotations/{quotation}/answer/": ("alfa", OFFER),
-    "sales/": ("alfa", {**OFFER, "emission": CERTIFICATE, "expires_at": "2027-04-01T10:00"}),
+    "sales/": ("alfa", {**OFFER, "emission": CERTIFICATE, "expires_at": "2027-03-04T12:00"}),
     "sales/{sale}/counter/": ("alfa", {**OFFER, "quantity": "1000"}),
     "halts/": ("operations", {"emission": BOND, "minutes": "5", "reason": "R"}),
     "indicative-prices/enter/": ("operations", {"emission": BOND, "price": "99"}),

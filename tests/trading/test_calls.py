@@ -1,5 +1,6 @@
 """Calls, bands and halts through the services. `test_session` has their finer points."""
 
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from apps.core import clock
 from apps.trading.models import Halt, Trade
 from apps.trading.services import halts, orders, prices
-from tests.market import BOND, DOLLAR, FRIDAY, SHARE, TUESDAY, fresh, refused
+from tests.market import BILL, BOND, DOLLAR, FRIDAY, SHARE, TUESDAY, fresh, refused
 from tests.trading.floor import BIG, charged, told, trades
 
 D = Decimal
@@ -192,3 +193,37 @@ def test_staff_halt_a_call_and_resuming_starts_another(floor):
     assert floor.depth("delta")["phase"] == "call"
     floor.at("11:01:20")
     assert len(trades()) == 1
+
+
+def test_a_bill_that_has_not_traded_for_weeks_is_measured_by_its_yield(floor):
+    trade_through_a_call(floor, 6, "10:10", code=BILL)
+    floor.at("10:00", date(2027, 4, 5))
+    assert round(D(floor.depth("alfa", BILL)["reference_yield"]), 6) == 6
+    trade_through_a_call(floor, 6, "10:10", code=BILL)
+    assert (len(trades()), Halt.objects.count()) == (2, 0)
+
+
+def test_an_immediate_order_that_cannot_join_a_call_ends_at_once(floor):
+    floor.sell("alfa", 100, board="CORE-2")
+    floor.buy("beta", 100, board="CORE-2")
+    states = [floor.buy("gama", price, board="CORE-2", validity="IOC").state for price in (90, 100)]
+    assert states == ["cancelled", "open"]
+
+
+def test_a_blind_change_that_is_stored_after_the_close_is_refused(floor):
+    floor.sell("alfa", 100)
+    order = floor.buy("beta", 100, 2 * BIG)
+    floor.at("10:01:20")
+    floor.at("10:01:19.990", tick=False)
+    assert refused(floor.do, orders.amend_order, "beta", order, price=103).codes == ["call_over"]
+
+
+def test_an_order_of_the_pre_opening_that_is_stored_after_it_joins_the_opening_call(floor):
+    floor.at("09:45", TUESDAY)
+    floor.sell("alfa", 100)
+    floor.buy("beta", 100)
+    floor.at("10:00")
+    floor.at("09:59:59.990", tick=False)
+    floor.buy("gama", 101)
+    floor.at("10:02")
+    assert trades("buyer__code") == [("GAMA",)]

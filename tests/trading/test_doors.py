@@ -8,8 +8,9 @@ from django.test.utils import CaptureQueriesContext
 
 from apps.contracts.models import Contract
 from apps.core.services import queued
+from apps.participants.services import firms
 from apps.trading.models import Order
-from apps.trading.services import desk, matching
+from apps.trading.services import desk, halts, matching
 from tests.market import BILL, BOND, TUESDAY, errors
 from tests.trading.floor import BIG
 
@@ -104,14 +105,6 @@ def panels(browser, seen=None, **place):
     return dict(re.findall(r'class="seen" name="(\w+)" value="(\w+)"', text))
 
 
-def test_a_refresh_carries_only_the_panels_that_changed(floor):
-    browser = floor.browser("alfa")
-    seen = panels(browser)
-    assert panels(browser, seen) == {}
-    floor.sell("beta", 100)
-    assert panels(browser, seen).keys() == {"watch", "depth"}
-
-
 def test_an_order_in_the_pre_opening_changes_nothing_on_another_firms_screen(floor):
     floor.at("09:40", TUESDAY)
     browser, forward = floor.browser("alfa"), {"board": "COVE-F"}
@@ -164,3 +157,47 @@ def test_the_screens_queries_do_not_grow_with_the_market(floor):
         floor.sell("gama", 100, BIG)
         floor.buy("gama", 100, BIG)
     assert count() <= few
+
+
+def test_two_queued_amendments_cannot_add_up_to_more_than_was_checked(floor, no_worker):
+    order = floor.buy("alfa", 10, 1000)
+    for second, change in enumerate(({"price": "99"}, {"quantity": "9000"})):
+        floor.at(f"10:01:0{second}", tick=False)
+        answer = floor.api("alfa").post(f"orders/{order.pk}/amend/", change)
+    matching.match_everything()
+    assert floor.api("alfa").client.get(answer["Location"]).json()["code"] == "order_changed"
+    assert Order.objects.values_list("price", "quantity").get() == (99, 1000)
+
+
+def test_a_suspension_takes_out_an_order_that_was_timed_after_it_and_stored_before(
+    floor, no_worker
+):
+    floor.at("10:00:01", tick=False)
+    floor.api("alfa").post("orders/", ORDER)
+    floor.at("10:00:00.990", tick=False)
+    floor.do(firms.suspend_firm, "operations", floor.user("alfa").firm, reason="Art. 16.")
+    assert Order.objects.get().state == "cancelled"
+
+
+def test_a_refresh_in_a_still_market_draws_nothing_and_every_change_shows(floor):
+    browser = floor.browser("alfa")
+    seen = panels(browser)
+    assert "trading/screen" not in str(
+        [t.name for t in browser.get("/trading/live/", {"emission": BOND, **seen}).templates]
+    )
+    for change, expected in (
+        (lambda: floor.buy("alfa", 99), {"watch", "depth", "orders"}),
+        (lambda: floor.buy("beta", 5, code=BILL), {"watch"}),
+        (lambda: floor.sell("beta", 99), {"watch", "status", "depth"}),
+        (lambda: floor.at("10:01:00", tick=False), {"watch", "status", "depth"}),
+        (lambda: floor.at("10:01:20"), {"watch", "status", "depth", "orders", "fills", "tape"}),
+        (lambda: floor.do(desk.watch_security, "alfa", emission=BILL), {"watch"}),
+        (
+            lambda: floor.do(halts.halt_security, "operations", emission=BOND, reason="R"),
+            {"news", "watch", "status"},
+        ),
+    ):
+        change()
+        now = panels(browser, seen)
+        assert now.keys() == expected
+        seen |= now

@@ -303,3 +303,15 @@ def test_a_security_that_is_not_standardised_has_no_book(floor):
     assert (
         floor.browser("alfa").get("/trading/", {"emission": CERTIFICATE}).url.startswith("/sales/")
     )
+
+
+def test_an_order_whose_relaunch_the_book_refuses_is_offered_again(floor):
+    ids = [str(floor.buy("alfa", 90).pk)]
+    floor.at("10:00", TUESDAY)
+    floor.sell("beta", 100)
+    floor.buy("gama", 100)
+    for hour, state in (("10:00:30", "refused"), ("10:02", "open")):
+        floor.at(hour)
+        (request,) = floor.do(orders.relaunch_orders, "alfa", orders=ids)
+        assert fresh(request.order).state == state
+    assert not books.relaunchable(floor.actor("alfa"), Today())

@@ -4,7 +4,7 @@ import pytest
 
 from apps.trading.models import SaleAuction
 from apps.trading.services import auctions, desk, halts, sales
-from tests.market import BOND, TUESDAY, fresh, refused
+from tests.market import BOND, TUESDAY, errors, fresh, refused
 from tests.trading.floor import CERTIFICATE, admit, hold, trades
 
 D = Decimal
@@ -103,6 +103,7 @@ def test_a_total_sale_goes_whole_and_none_is_oversold(floor):
 
 def test_a_sale_ends_at_its_expiry_or_with_the_session(floor):
     dated, other = offer(floor, expires_at="2027-03-01T11:00"), offer(floor)
+    assert refused(offer, floor, expires_at="2027-03-02T11:00").codes == ["bad_expiry"]
     waiting = counter(floor, other, price=99)
     floor.at("11:00")
     assert (fresh(dated).state, fresh(other).state) == ("expired", "listed")
@@ -114,10 +115,17 @@ def test_a_standardised_security_is_not_listed_here(floor):
     assert refused(offer, floor, emission=BOND).status == 400
 
 
-def test_an_excluded_firm_can_neither_counter_nor_bid(floor):
+def test_an_excluded_firm_gets_nothing_and_has_no_free_way_to_learn_who_sells(floor):
     floor.do(desk.select_counterparties, "alfa_desk_head", venue="TNE", excluded=["GAMA"])
     auction = running(floor)
-    assert refused(counter, floor, offer(floor), "gama").codes == ["not_a_counterparty"]
+    assert counter(floor, offer(floor), "gama").state == "live"
+    assert refused(floor.do, auctions.bid_for_sale, "gama", auction, price=1).codes == [
+        "must_beat_the_best"
+    ]
+    tried = floor.api("gama").post(
+        f"sale-auctions/{auction.pk}/bid/?dry_run=true", {"price": "101"}
+    )
+    assert errors(tried) == [("binding", "dry_run")]
     assert refused(floor.do, auctions.bid_for_sale, "gama", auction, price=101).codes == [
         "not_a_counterparty"
     ]
@@ -148,3 +156,24 @@ def test_no_page_names_the_seller_or_a_bidder(floor):
     seen += "".join(floor.api("gama").get(path).text for path in (*paths, *more))
     assert "101.234" in seen
     assert [name for name in ("ALFA", "Alfa", "BETA", "Beta") if name in seen] == []
+
+
+def test_a_later_auction_does_not_overtake_one_that_waits(floor):
+    sale, other = offer(floor), offer(floor)
+    for one in [sale] * 10 + [other]:
+        counter(floor, one, quantity=1000)
+    floor.at("10:00:15")
+    for auction in sale.auctions.all():
+        auctions.cancel_sale_auction.if_open(auction)
+    counter(floor, other, quantity=1000)
+    first, second = other.auctions.order_by("matures_at")
+    assert first.starts_at <= second.starts_at
+
+
+def test_withdraw_all_ends_only_the_traders_own_offers(floor):
+    sale = offer(floor)
+    ours, theirs = counter(floor, sale, price=99), counter(floor, sale, "gama", 99)
+    floor.do(sales.withdraw_all_offers, "beta")
+    assert [fresh(one).state for one in (sale, ours, theirs)] == ["listed", "withdrawn", "live"]
+    floor.do(sales.withdraw_all_offers, "alfa")
+    assert (fresh(sale).state, fresh(theirs).state) == ("withdrawn", "lapsed")

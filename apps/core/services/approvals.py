@@ -11,7 +11,7 @@ from apps.core.actors import STAFF_ROLES, Actor, Party
 from apps.core.forms import InputForm, ReasonForm
 from apps.core.models import Approval
 from apps.core.models.base import Stateful
-from apps.core.rules.refusals import Conflict
+from apps.core.rules.refusals import Conflict, Refusal
 from apps.core.workflow import ACTIONS, Action, Awaiting, Workflow, seconded
 
 State = Approval.State
@@ -56,6 +56,10 @@ def submit(action: Action[..., Any], form: InputForm) -> Any:
 
 def rehearse(action: Action[..., Any], form: InputForm) -> Any:
     """Run the action for its result or its refusal, and undo it."""
+    if action.binding:
+        raise Refusal(
+            "binding", "In a blind venue, this cannot be tried without sending it.", "dry_run"
+        )
     with transaction.atomic(), seconded():
         result = action.run(form.row, form.actor, form.arguments())
         transaction.set_rollback(True)

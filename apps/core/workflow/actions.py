@@ -39,6 +39,7 @@ class Action(Generic[P, R]):
 
     The function is named verb first, and takes `actor` by keyword. `name`, its word in URLs, is
     that verb unless given. `grave` marks what cannot be undone or says no, for the button's look.
+    One that is `binding` cannot be tried without doing it, since its outcome tells of other firms.
     """
 
     flow: "Workflow[Any] | None" = None
@@ -54,9 +55,10 @@ class Action(Generic[P, R]):
         name: str = "",
         second_person: bool | Callable[[Actor], bool] = False,
         grave: bool = False,
+        binding: bool = False,
     ) -> None:
         self.perform, self.label, self.by, self.form = perform, label, tuple(by), form
-        self.second_person, self.grave = second_person, grave
+        self.second_person, self.grave, self.binding = second_person, grave, binding
         self.name = name or perform.__name__.split("_")[0]
         self.key = f"{perform.__module__.split('.')[1]}.{perform.__name__}"
         self.__doc__ = perform.__doc__

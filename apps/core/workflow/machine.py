@@ -92,6 +92,7 @@ class Transition(Action[P, R]):
         (given,) = args
         if not self.flow.visible(actor).filter(pk=given.pk).exists():
             raise Unknown("not_found", "Not found.")
+        self.flow.before(actor, given)
         row = (self.flow.lock if self.audited else self.flow.share)(given)
         self.require_possible(actor, row)
         return self.apply(row, actor, kwargs)
@@ -106,11 +107,11 @@ class Transition(Action[P, R]):
             result = None
         return cast(R, result)
 
-    def if_open(self, row: Stateful, **kwargs: Any) -> None:
-        """The clock makes it now, unless the row turns out to have moved on."""
+    def if_open(self, row: Stateful, actor: Actor = CLOCK, **kwargs: Any) -> None:
+        """Make it now, unless the row turns out to have moved on. The caller has checked the actor."""
         locked = self.flow.lock(row)
         if self.is_open(locked):
-            self.apply(locked, CLOCK, {"actor": CLOCK, **kwargs})
+            self.apply(locked, actor, {"actor": actor, **kwargs})
 
     def for_all(self, rows: QuerySet[Any], *, actor: Actor, **changes: object) -> int:
         """Move every row of `rows` that is in a source state, in one statement.
@@ -135,6 +136,7 @@ class Workflow(Generic[M]):
     `audience` gives any other firms whose feed should carry the row in its present state.
     A `sealed` row stays out of the exchange-wide audit list.
     An `exclusive` row's lock is never shared, because whoever acts under it may go on to change it.
+    `before` takes any locks that an actor's transition needs ahead of the row's own.
     Higher apps add to `followers` what they must do whenever a row changes state by itself.
     """
 
@@ -149,10 +151,12 @@ class Workflow(Generic[M]):
         audience: Callable[[M], Iterable[int]] = lambda row: (),
         sealed: bool = False,
         exclusive: bool = False,
+        before: Callable[[Actor, M], None] = lambda actor, row: None,
     ) -> None:
         self.model, self.visible, self.firms = model, visible, firms
         self.awaiting, self.informed = awaiting or {}, informed
         self.audience, self.sealed, self.exclusive = audience, sealed, exclusive
+        self.before = before
         self.transitions: dict[str, Transition[..., Any]] = {}
         self.followers: list[Callable[[M], None]] = []
         WORKFLOWS[model._meta.label] = self

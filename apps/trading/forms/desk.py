@@ -22,7 +22,9 @@ class ChosenDraftsForm(InputForm):
 
 
 class SendDraftsForm(ChosenDraftsForm):
-    intro = _("They go in as GTC orders, all or none, and also stay in your drawer.")
+    intro = _(
+        "They go in as GTC orders, and also stay in your drawer. If any is invalid, none is sent."
+    )
 
     accept_warnings = base.warnings_field()
 

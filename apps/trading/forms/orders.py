@@ -117,7 +117,10 @@ class CancelAllForm(InputForm):
 
 
 class RelaunchForm(InputForm):
-    intro = _("What was left of each goes in as a new order, on the same terms.")
+    intro = _(
+        "What was left of each goes in as a new order, on the same terms. Those whose venue is "
+        "closed now are not ticked."
+    )
 
     orders = forms.ModelMultipleChoiceField(
         Order.objects.none(), label=_("Orders"), widget=forms.CheckboxSelectMultiple
@@ -125,7 +128,10 @@ class RelaunchForm(InputForm):
     accept_warnings = base.warnings_field()
 
     def prepare(self) -> None:
-        offered = books.relaunchable(self.actor, Today()).order_by("pk")
+        today = Today()
+        offered = books.relaunchable(self.actor, today).order_by("pk")
         self.offer("orders", offered)
         self.fields["orders"].label_from_instance = lambda order: order.remainder  # type: ignore[attr-defined]
-        self.initial["orders"] = list(offered)
+        hours = {code: today.hours(today.host(one).venue) for code, one in today.boards.items()}
+        taking = [code for code, one in hours.items() if one.pre_opens <= today.now < one.closes]
+        self.initial["orders"] = [order for order in offered if order.book.board in taking]

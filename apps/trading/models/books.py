@@ -66,7 +66,10 @@ class Book(Stateful):
 
 
 class Order(Offer, Stateful):
-    """`quantity` includes what has been `filled`. `shown` is what the market sees of the rest."""
+    """`quantity` includes what has been `filled`. `shown` is what the market sees of the rest.
+
+    One that was relaunched has a `successor`.
+    """
 
     class State(models.TextChoices):
         QUEUED = "queued", _("Received")
@@ -94,6 +97,7 @@ class Order(Offer, Stateful):
     filled = AmountField(_("filled"), default=Decimal(0))
     shown = AmountField(default=Decimal(0))
     stored_price = PriceField(_("stored blind change"), null=True)
+    successor = refers_to("self", _("order"), null=True, db_index=False)
 
     class Meta:
         verbose_name = _("order")

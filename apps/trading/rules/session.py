@@ -40,6 +40,8 @@ class Session:
         self.halts: dict[str, int] = {}  # when each ends
         self.halted_at: Level | None = None
         self.outcome = Outcome()
+        self._timed = 0  # the running command's own moment: it may have been stored late
+        self._call_ended = 0
         self._astray = 0  # the cash traded beyond the halt's margin
         self._frozen: dict[Hashable, int] = {}
         self._expiries: list[tuple[int, Any]] = []
@@ -63,6 +65,7 @@ class Session:
                 self._react()
             if at > self.now:
                 self.now = at
+            self._timed = at
             try:
                 _HANDLERS[kind](self, order, **terms)
             except Refusal as refusal:
@@ -84,10 +87,23 @@ class Session:
             heapq.heappush(self._expiries, (order.expires, pk))
             self.wakes_at = min(self.wakes_at, order.expires)
 
-    def _amend(self, pk: Hashable, rank: int | None = None, quantity: int | None = None) -> None:
-        """`quantity` includes what has traded, so a fill that crosses the request adds nothing."""
+    def _amend(
+        self,
+        pk: Hashable,
+        rank: int | None = None,
+        quantity: int | None = None,
+        checked: Sequence[int] = (),
+    ) -> None:
+        """`quantity` includes what has traded, so a fill that crosses the request adds nothing.
+
+        `checked` is the rank and quantity that the firm's limits passed, which it must come to.
+        """
         order, phase = self._resting(pk), self.phase
         rank, quantity = order.rank if rank is None else rank, quantity or order.quantity
+        if checked and (rank, quantity) != tuple(checked):
+            raise Conflict(
+                "order_changed", "Another amendment came first. Look at the order again."
+            )
         self._check_change(order, rank, quantity, phase)
         self.outcome.touched[pk] = order
         if self.call and self.call.is_blind:
@@ -142,7 +158,7 @@ class Session:
 
     def _check_entry(self, order: Order, phase: Phase) -> None:
         self._require_trading(phase)
-        if phase is Phase.PRE_OPENING:
+        if phase is Phase.PRE_OPENING or (phase is Phase.CALL and self._timed < self.opens):
             if order.immediate:
                 raise Conflict(
                     "nothing_trades_yet",
@@ -160,6 +176,8 @@ class Session:
         self._require_trading(phase)
         if order.display:
             raise iceberg_is_fixed()
+        if self._timed < self._call_ended:
+            raise Conflict("call_over", "The market call closed before this change reached it.")
         if quantity <= order.quantity - order.open:
             raise Conflict(
                 "already_traded", "That much of the order has already traded.", "quantity"
@@ -202,6 +220,8 @@ class Session:
         """What is within the band trades directly. If more could trade, a call begins."""
         if phase is not Phase.OPEN:
             self.book.rest(order)
+            if order.immediate and not self.book.crosses(order):
+                self._end(order, "cancelled")
             return
         calls = self.setup.calls
         if fills := self.book.match(order, self._admits if calls else None):
@@ -300,7 +320,7 @@ class Session:
     def _leave_call(self) -> None:
         assert self.call
         self.outcome.touched |= self.call.members
-        self.call = None
+        self.call, self._call_ended = None, self.now
         for order in list(self.book.orders.values()):
             if order.immediate or order.expires <= self.now:
                 self._end(order, "cancelled" if order.immediate else "expired")

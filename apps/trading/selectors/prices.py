@@ -1,11 +1,12 @@
 """Reference and indicative prices (Reglas, COVE section 2f). All of them are public."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import lru_cache
 
-from django.db.models import F, QuerySet, Sum
+from django.db.models import F, Max, QuerySet, Sum
 
 from apps.contracts.models import Contract
 from apps.core import clock
@@ -21,6 +22,10 @@ from apps.trading.rules.boards import Board
 from apps.trading.rules.valuer import Level, Valuer
 from apps.trading.selectors.today import Today
 
+_DEBT: dict[str, str] = {
+    Issuer.Sector.PUBLIC: "public_debt",
+    Issuer.Sector.FINANCIAL: "financial_debt",
+}
 _FINEST = Decimal("0.000001")
 
 
@@ -59,8 +64,15 @@ def standing(today: Today, emission: Emission, board: Board, settlement: date) -
 
 
 def indicative(today: Today, emission: Emission, settlement: date) -> Level | None:
-    price = _indicative_price(today, emission)
-    return None if price is None else level_at(emission.terms.bond(), settlement, price)
+    """Debt keeps its yield as time passes, not its price: a bill's rises every day."""
+    if (found := _indicative_price(today, emission, settlement)) is None:
+        return None
+    bond, (price, priced_for) = emission.terms.bond(), found
+    yield_pct = level_at(bond, priced_for, price).shown_yield
+    if bond and yield_pct is not None and priced_for != settlement:
+        with suppress(Refusal):
+            return Level.of(bonds.price_from_yield(bond, settlement, yield_pct), yield_pct)
+    return level_at(bond, settlement, price)
 
 
 @lru_cache(maxsize=1024)
@@ -80,7 +92,7 @@ def controls(today: Today, emission: Emission, board: Board, valuer: Valuer) -> 
     if valuer.term_days is None:
         kind, margin = "equity", rules.figure("halt_equity_pct")
     else:
-        kind = "public_debt" if emission.issuer.sector == Issuer.Sector.PUBLIC else "private_debt"
+        kind = _DEBT.get(emission.issuer.sector, "private_debt")
         term = "short" if valuer.term_days <= rules.figure("halt_short_days") else "long"
         margin = rules.figure(f"halt_{term}_bp") / 100
     least = units.to_hundredths(
@@ -110,9 +122,11 @@ def _qualifying(emission: Emission) -> QuerySet[Trade]:
     return Trade.objects.filter(emission=emission, qualifies=True).order_by("-at", "-pk")
 
 
-def _indicative_price(today: Today, emission: Emission) -> Decimal | None:
+def _indicative_price(
+    today: Today, emission: Emission, settlement: date
+) -> tuple[Decimal, date] | None:
     """What staff loaded, or an earlier day's qualifying spot trade if that is newer; failing
-    both, the average of the last auction that has closed.
+    both, the average of the last auction that has closed. With it, the settlement date that it was for.
     """
     loaded = (
         IndicativePrice.objects.filter(emission=emission, day__lte=today.day)
@@ -123,16 +137,17 @@ def _indicative_price(today: Today, emission: Emission) -> Decimal | None:
     trades = _qualifying(emission).filter(board__in=spot, at__lt=clock.at(today.day, time.min))
     if loaded:
         trades = trades.filter(at__gte=clock.at(loaded.day, time.min))
-    traded: Decimal | None = trades.values_list("contract__price", flat=True).first()
-    if traded:
+    if traded := trades.values_list("contract__price", "contract__settlement_date").first():
         return traded
     if loaded:
-        return Decimal(loaded.price)
+        return loaded.price, settlement if loaded.day == today.day else today.calendar.add(
+            loaded.day, 1
+        )
     placed = Contract.objects.filter(
         emission=emission, venue=rulebook().mechanisms["sealed_auction"], named_from__lte=today.now
     )
     totals = placed.values("named_from").annotate(
-        paid=Sum(F("price") * F("quantity")), face=Sum("quantity")
+        paid=Sum(F("price") * F("quantity")), face=Sum("quantity"), day=Max("settlement_date")
     )
     last = totals.order_by("-named_from").first()
-    return last["paid"] / last["face"] if last else None
+    return (last["paid"] / last["face"], last["day"]) if last else None

@@ -31,14 +31,6 @@ def check_offer(entry: Entry, sale: Sale, price: Decimal, quantity: Decimal) -> 
     entry.require_within_limits(sale.emission, board_of(Mechanism.LISTING), figures)
 
 
-def require_counterparty(entry: Entry, sale: Sale) -> None:
-    if entry.firm.pk in desk.shunning(board_of(Mechanism.LISTING).venue, sale.firm_id):
-        raise Conflict(
-            "not_a_counterparty",
-            "Counterparty selection keeps your firm and this seller apart (Generalidades section 1).",
-        )
-
-
 def queue(sale: Sale, offer: Counteroffer, quantity: Decimal) -> None:
     """The counter-offer is the opening bid. Auctions start in the order in which they were agreed."""
     today = Today()
@@ -47,7 +39,7 @@ def queue(sale: Sale, offer: Counteroffer, quantity: Decimal) -> None:
     matures_at = today.now + timedelta(seconds=rules.count("maturing_seconds"))
     ahead = SaleAuction.objects.filter(state__in=SaleAuction.UNFINISHED)
     starts_at = second_price.start(
-        matures_at,
+        max([matures_at, *ahead.values_list("starts_at", flat=True)]),
         list(ahead.values_list("ends_at", flat=True)),
         max(rules.count("auctions_at_once"), 1),
     )
@@ -85,7 +77,7 @@ def start_sale_auction(auction: SaleAuction, *, actor: Actor) -> None:
 
 
 @auction_flow.transition(
-    [State.RUNNING], None, _("Bid"), by=[TRADERS], form=SaleBidForm, audited=False
+    [State.RUNNING], None, _("Bid"), by=[TRADERS], form=SaleBidForm, binding=True, audited=False
 )
 def bid_for_sale(
     auction: SaleAuction,
@@ -97,7 +89,6 @@ def bid_for_sale(
 ) -> None:
     """It must beat the best bid so far."""
     entry, sale = Entry(actor, accept_warnings=accept_warnings), auction.sale
-    require_counterparty(entry, sale)
     if price <= auction.best_price:
         raise Refusal(
             "must_beat_the_best",
@@ -107,9 +98,14 @@ def bid_for_sale(
         )
     figures = desk.figures(sale.emission, sale.valuer, price, auction.quantity, in_lots=False)
     entry.require_within_limits(sale.emission, board_of(Mechanism.LISTING), figures)
-    SaleBid.objects.create(
-        **entry.signature(account), auction=auction, price=price, quantity=auction.quantity
-    )
+    signature = entry.signature(account)
+    # Checked last, so that nobody learns who sells except by a bid that would have bound them.
+    if entry.firm.pk in desk.shunning(board_of(Mechanism.LISTING).venue, sale.firm_id):
+        raise Conflict(
+            "not_a_counterparty",
+            "Counterparty selection keeps your firm and this seller apart (Generalidades section 1).",
+        )
+    SaleBid.objects.create(**signature, auction=auction, price=price, quantity=auction.quantity)
     auction.best_price = price
     auction.save(update_fields=["best_price"])
 

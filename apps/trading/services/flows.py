@@ -1,6 +1,7 @@
 """The secondary market's workflows, and the parties to them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from operator import attrgetter
 from typing import Any
 
 from django.db.models import QuerySet
@@ -10,7 +11,9 @@ from apps.core.actors import OPERATIONS, Actor, Party, Role
 from apps.core.rules.refusals import Text
 from apps.core.services import notices
 from apps.core.workflow import Awaiting, Workflow
+from apps.emissions import services as emissions
 from apps.participants.models import Firm
+from apps.participants.services import firms
 from apps.trading import models
 from apps.trading.models import Quotation, TradingDay, Waiver
 from apps.trading.selectors import books, quotations, sales
@@ -33,6 +36,17 @@ def _brokers(row: Any) -> Iterable[int]:
     return Firm.objects.filter(kind__in=_BROKERS).values_list("pk", flat=True)
 
 
+def _held_still(path: str) -> Callable[[Actor, Any], None]:
+    """A suspension or a halt locks the firm or the security and then its offers. So must a trader."""
+
+    def hold(actor: Actor, row: Any) -> None:
+        if actor.firm_id:
+            firms.flow.share(Firm(pk=actor.firm_id))
+        emissions.flow.share(attrgetter(path)(row))
+
+    return hold
+
+
 def _trading_days(viewer: Actor) -> QuerySet[TradingDay]:
     rows = TradingDay.objects.order_by("-day")
     return rows if viewer.sees_all else rows.none()
@@ -50,6 +64,7 @@ day_flow = Workflow(
 quotation_flow = Workflow(
     Quotation,
     visible=quotations.quotations,
+    before=_held_still("emission"),
     firms=_OWN,
     audience=lambda row: _brokers(row) if row.launched_at else (),
     awaiting={
@@ -62,7 +77,13 @@ quotation_flow = Workflow(
         ),
     },
 )
-answer_flow = Workflow(models.Answer, visible=quotations.answers, firms=_OWN, sealed=True)
+answer_flow = Workflow(
+    models.Answer,
+    visible=quotations.answers,
+    firms=_OWN,
+    sealed=True,
+    before=_held_still("quotation.emission"),
+)
 waiver_flow = Workflow(
     Waiver,
     visible=quotations.waivers,
@@ -74,11 +95,25 @@ waiver_flow = Workflow(
 )
 
 sale_flow = Workflow(
-    models.Sale, visible=sales.sales, firms=_OWN, audience=_brokers, exclusive=True
+    models.Sale,
+    visible=sales.sales,
+    firms=_OWN,
+    audience=_brokers,
+    exclusive=True,
+    before=_held_still("emission"),
 )
 counteroffer_flow = Workflow(
-    models.Counteroffer, visible=sales.counteroffers, firms=_OWN, sealed=True, exclusive=True
+    models.Counteroffer,
+    visible=sales.counteroffers,
+    firms=_OWN,
+    sealed=True,
+    exclusive=True,
+    before=_held_still("sale.emission"),
 )
 auction_flow = Workflow(
-    models.SaleAuction, visible=sales.auctions, audience=_brokers, exclusive=True
+    models.SaleAuction,
+    visible=sales.auctions,
+    audience=_brokers,
+    exclusive=True,
+    before=_held_still("sale.emission"),
 )

@@ -9,6 +9,7 @@ from apps.core import clock
 from apps.core.actors import CLOCK, OPERATIONS, Actor
 from apps.core.rules.refusals import Text
 from apps.core.workflow import action
+from apps.emissions import services as emissions
 from apps.emissions.models import Emission
 from apps.trading.forms.controls import HaltForm, PublicReasonForm
 from apps.trading.models import Book, Command, Halt
@@ -34,6 +35,7 @@ def halt_security(
 def record_stop(book: Book, stop: Stop) -> None:
     """A trade has halted its own book. The security's other books and venues follow."""
     with clock.as_of(units.from_micros(stop.at)):
+        emissions.flow.lock(book.emission)
         if books.halts_in_force().filter(emission_id=book.emission_id, key=stop.key).exists():
             return
         halt = Halt(
@@ -65,6 +67,7 @@ def end_halt(halt: Halt, *, actor: Actor) -> None:
 
 
 def _start(halt: Halt, actor: Actor) -> Halt:
+    emissions.flow.lock(halt.emission)  # so that an offer under way is refused, or found
     withdrawal.stop_running_events(halt.emission)
     log.hold_openings()
     halt.day, halt.started_at, halt.until = clock.today(), clock.now(), min(halt.until, _midnight())

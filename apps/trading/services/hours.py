@@ -15,7 +15,7 @@ from apps.core.actors import OPERATIONS, Actor
 from apps.core.forms import ReasonForm
 from apps.core.rules.money import ZERO, cents
 from apps.core.rules.refusals import Conflict, Refusal, Text
-from apps.core.services import audit
+from apps.core.services import audit, locks
 from apps.core.workflow import action
 from apps.rulebook.selectors import rulebook
 from apps.trading.forms.controls import ExtensionOfHoursForm, PublicReasonForm
@@ -33,8 +33,8 @@ _AFTER_THE_LAST_CALL = timedelta(minutes=10)
 @action(_("Extend today's hours"), by=[OPERATIONS], form=ExtensionOfHoursForm, second_person=True)
 def extend_hours(*, actor: Actor, venue: str, closes: time, reason: str) -> HoursChange:
     """A venue that has already closed opens again, with empty books."""
+    locks.take("extending hours")
     today = Today()
-    rows = log.open_books(board__in=[b.code for b in today.boards.values() if b.venue == venue])
     hours, latest = today.hours(venue), today.rules(venue).hour("latest_close")
     if not today.calendar.is_business_day(today.day):
         raise Conflict("venue_closed", "%(day)s is not a business day.", day=today.day)
@@ -56,10 +56,11 @@ def extend_hours(*, actor: Actor, venue: str, closes: time, reason: str) -> Hour
         at=today.now,
     )
     audit.record(change, actor=actor, action=extend_hours.key, reason=f"{venue} {closes}: {reason}")
-    ends = units.to_micros(clock.at(today.day, closes))
-    log.broadcast(rows, Command.Kind.HOURS, opens=units.to_micros(hours.opens), closes=ends)
     for flow in (quotation_flow, sale_flow, day_flow):
         flow.reschedule()
+    rows = log.open_books(board__in=[b.code for b in today.boards.values() if b.venue == venue])
+    ends = units.to_micros(clock.at(today.day, closes))
+    log.broadcast(rows, Command.Kind.HOURS, opens=units.to_micros(hours.opens), closes=ends)
     text = Text(
         "%(venue)s closes today at %(closes)s: %(reason)s",
         venue=venue,

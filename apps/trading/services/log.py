@@ -1,10 +1,10 @@
 """Opening books and adding to their logs. Nothing here waits for the matcher."""
 
 from collections.abc import Sequence
-from datetime import date, time
+from datetime import date, time, timedelta
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from apps.core import clock
 from apps.core.actors import CLOCK
@@ -49,6 +49,13 @@ def broadcast(rows: QuerySet[Book], kind: str, **terms: Any) -> None:
     now = clock.now()
     ids = rows.values_list("pk", flat=True)
     send([Command(book_id=pk, kind=kind, at=now, terms=terms) for pk in ids])
+
+
+def purge(rows: QuerySet[Book], **terms: Any) -> None:
+    """It runs after every request that is waiting, even one timed later that won the race for a lock."""
+    latest = Command.objects.filter(book__in=rows, number=None).aggregate(at=Max("at"))["at"]
+    with clock.as_of(max(clock.now(), latest + timedelta.resolution) if latest else clock.now()):
+        broadcast(rows, Kind.PURGE, **terms)
 
 
 def halt_terms(halt: Halt) -> dict[str, Any]:

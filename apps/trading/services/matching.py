@@ -5,15 +5,19 @@ worker's rounds are caught up from the log, and a round that does not commit tak
 """
 
 from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from uuid import UUID
 
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import clock
-from apps.core.actors import Actor
-from apps.core.services import queued
+from apps.core.actors import OPERATIONS, Actor
+from apps.core.models import Notice
+from apps.core.rules.refusals import Text
+from apps.core.services import notices, queued
 from apps.trading.models import Book, Command
 from apps.trading.rules import session as engine
 from apps.trading.rules import setup, units
@@ -29,12 +33,27 @@ _sessions: OrderedDict[UUID, tuple[int, engine.Session]] = OrderedDict()
 def match(book_id: int) -> None:
     """Leaves a book to whoever holds it, since they look for more after each commit."""
     while Command.objects.filter(book_id=book_id, number=None).exists():
-        with transaction.atomic():
+        with _reporting_failure(book_id), transaction.atomic():
             free = Book.objects.select_for_update(no_key=True, skip_locked=True)
             book = free.filter(pk=book_id).first()
             if book is None:
                 return
             _run_round(book)
+
+
+@contextmanager
+def _reporting_failure(book_id: int) -> Iterator[None]:
+    """A book that cannot run a round stops there, with every request kept, and is tried again."""
+    try:
+        yield
+    except OperationalError:  # a lock or the connection, which the next sweep will find free
+        raise
+    except Exception:
+        book = Book.objects.get(pk=book_id)
+        if not Notice.objects.filter(url=book.get_absolute_url()).exists():
+            text = Text("Matching has failed in %(book)s, and is being retried.", book=book)
+            notices.notify(notices.people([OPERATIONS]), text, book.get_absolute_url())
+        raise
 
 
 def sweep() -> None:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.core import clock
 from apps.core.actors import Actor
 from apps.core.rules.refusals import Conflict, Problem, Refusal
+from apps.core.services import locks
 from apps.core.workflow import action
 from apps.trading.forms import orders as forms
 from apps.trading.models import Command, Order
@@ -108,16 +109,14 @@ def amend_order(
     """`quantity` counts what has already traded. Whatever is not sent stays as it is."""
     entry, book = Entry(actor, accept_warnings=accept_warnings), order.book
     entry.require_trading(book.emission)
-    figures = desk.figures(
-        book.emission,
-        book.valuer,
-        order.price if price is None else price,
-        order.quantity if quantity is None else quantity,
-    )
+    new_price = order.price if price is None else price
+    new_quantity = order.quantity if quantity is None else quantity
+    figures = desk.figures(book.emission, book.valuer, new_price, new_quantity)
     entry.require_within_limits(book.emission, entry.today.boards[book.board], figures)
     terms = {
         "rank": None if price is None else book.valuer.rank(price),
         "quantity": None if quantity is None else units.to_hundredths(quantity),
+        "checked": [book.valuer.rank(new_price), units.to_hundredths(new_quantity)],
     }
     return log.send([_request(order, Kind.AMEND, actor, **terms)])[0]
 
@@ -146,15 +145,16 @@ def cancel_all_orders(*, actor: Actor, whole_firm: bool = False) -> list[Command
 def relaunch_orders(
     *, actor: Actor, orders: Iterable[Order], accept_warnings: bool = False
 ) -> list[Command]:
-    """Each lapsed order can be relaunched once (Reglas, COVE section 2c)."""
+    """Each lapsed order can be relaunched once (Reglas, COVE section 2c), unless its book refuses that."""
     entry, ids = Entry(actor, accept_warnings=accept_warnings), [order.pk for order in orders]
-    offered = books.relaunchable(actor, entry.today).filter(pk__in=ids)
-    chosen = list(offered.order_by("pk"))
-    if relaunch_order.for_all(
-        Order.objects.filter(pk__in=offered.values("pk")), actor=actor
-    ) != len(ids):
+    locks.take(f"relaunch:{actor.user_id}")
+    chosen = list(books.relaunchable(actor, entry.today).filter(pk__in=ids).order_by("pk"))
+    if len(chosen) != len(ids):
         raise Conflict("already_relaunched", "Some of these orders have already been relaunched.")
-    return enter_all(entry, ((order.remainder, ticket_of(entry.today, order)) for order in chosen))
+    sent = enter_all(entry, ((order.remainder, ticket_of(entry.today, order)) for order in chosen))
+    rows = [(old.pk, State.RELAUNCHED, new.order_id) for old, new in zip(chosen, sent, strict=True)]
+    order_flow.move_each(("successor_id",), rows, actor=actor)
+    return sent
 
 
 @order_flow.transition([State.LAPSED], State.RELAUNCHED, _("Relaunch"))

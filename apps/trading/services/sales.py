@@ -1,13 +1,13 @@
 """TNE's listed sales and their counter-offers (Reglas, TNE section 5)."""
 
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import clock
 from apps.core.actors import CLOCK, Actor
-from apps.core.rules.refusals import Refusal, Text, refuse_any
+from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import notices
 from apps.core.workflow import action
 from apps.emissions.models import Emission
@@ -17,7 +17,7 @@ from apps.trading.models import Counteroffer, Sale
 from apps.trading.models.base import Lot
 from apps.trading.rules import setup
 from apps.trading.rules.boards import Mechanism
-from apps.trading.selectors import desk, sales, tickets
+from apps.trading.selectors import desk, sales
 from apps.trading.selectors.today import Today, board_of
 from apps.trading.services import auctions
 from apps.trading.services.entry import Entry
@@ -38,13 +38,18 @@ def list_sale(
     account: CustodyAccount | None = None,
     accept_warnings: bool = False,
 ) -> Sale:
-    """With `expires_at` it is GTD. Either way it ends when the venue closes."""
+    """With `expires_at`, a time of today, it is GTD. Either way it ends when the venue closes."""
     entry, board = Entry(actor, accept_warnings=accept_warnings), board_of(Mechanism.LISTING)
     today = entry.today
     today.require_listed(board, emission)
     today.require_open(board)
     entry.require_trading(emission)
-    refuse_any(tickets.expiry_problems(today, expires_at, is_dated=expires_at is not None))
+    if expires_at and not today.now < expires_at < clock.at(today.day, time.max):
+        raise Refusal(
+            "bad_expiry",
+            "A sale lasts one session, so its expiry must be later today.",
+            "expires_at",
+        )
     valuer = today.valuer(emission, board, today.settlement_date(board))
     entry.require_within_limits(emission, board, desk.figures(emission, valuer, price, quantity))
     sale = Sale.objects.create(
@@ -66,6 +71,7 @@ def list_sale(
     _("Change the price"),
     by=[ITS_TRADERS],
     form=forms.RepricingForm,
+    binding=True,
     audited=False,
 )
 def reprice_sale(
@@ -109,6 +115,7 @@ def take_sale(sale: Sale, *, actor: Actor) -> None:
     _("Make a counter-offer"),
     by=[TRADERS],
     form=forms.CounterofferForm,
+    binding=True,
     audited=False,
 )
 def counter_sale(
@@ -120,7 +127,10 @@ def counter_sale(
     account: CustodyAccount | None = None,
     accept_warnings: bool = False,
 ) -> Counteroffer:
-    """At the seller's price or better, it goes to auction as the opening bid."""
+    """At the seller's price or better, it goes to auction as the opening bid.
+
+    One that counterparty selection keeps from the seller is taken, and passed over.
+    """
     entry = Entry(actor, accept_warnings=accept_warnings)
     _check_counteroffer(entry, sale, price, quantity)
     offer = Counteroffer.objects.create(
@@ -135,7 +145,13 @@ def counter_sale(
 
 
 @counteroffer_flow.transition(
-    [LIVE], None, _("Amend"), by=[ITS_TRADERS], form=forms.CounterofferChangeForm, audited=False
+    [LIVE],
+    None,
+    _("Amend"),
+    by=[ITS_TRADERS],
+    form=forms.CounterofferChangeForm,
+    binding=True,
+    audited=False,
 )
 def amend_counteroffer(
     offer: Counteroffer,
@@ -175,6 +191,19 @@ def lapse_counteroffer(offer: Counteroffer, *, actor: Actor) -> None:
     """Its sale has ended, or its firm has been suspended."""
 
 
+@action(_("Withdraw all my offers"), by=[TRADERS], name="withdraw_all", grave=True)
+def withdraw_all_offers(*, actor: Actor) -> None:
+    """Your own listed sales and counter-offers. What has gone to auction stays there."""
+    mine = {"user_id": actor.user_id or 0}
+    listed = list(Sale.objects.filter(**mine, state=State.LISTED).order_by("pk"))
+    countered = list(Counteroffer.objects.filter(**mine, state=LIVE).order_by("sale", "pk"))
+    if not (listed or countered):
+        raise Conflict("nothing_to_cancel", "You have no open orders.")
+    for step, rows in ((withdraw_counteroffer, countered), (withdraw_sale, listed)):
+        for row in rows:
+            step.if_open(row, actor=actor)
+
+
 def _check_counteroffer(entry: Entry, sale: Sale, price: Decimal, quantity: Decimal) -> None:
     if sale.lot == Lot.TOTAL and quantity != sale.left:
         raise Refusal(
@@ -185,7 +214,6 @@ def _check_counteroffer(entry: Entry, sale: Sale, price: Decimal, quantity: Deci
         )
     if quantity > sale.left:
         raise Refusal("above_sale", "Only %(left)s is for sale.", "quantity", left=sale.left)
-    auctions.require_counterparty(entry, sale)
     auctions.check_offer(entry, sale, price, quantity)
 
 

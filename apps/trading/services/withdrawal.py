@@ -11,7 +11,6 @@ from apps.participants.services import firms
 from apps.trading.models import (
     Answer,
     Book,
-    Command,
     Counteroffer,
     Order,
     Quotation,
@@ -35,7 +34,7 @@ def _follow_emission(emission: Emission) -> None:
         _each(sales.expire_sale, Sale.objects.filter(emission=emission))
         stop_running_events(emission)
         rows = Book.objects.filter(emission=emission, state=Book.State.OPEN)
-        log.broadcast(rows, Command.Kind.PURGE)
+        log.purge(rows)
 
 
 def _follow_firm(firm: Firm) -> None:
@@ -47,7 +46,7 @@ def _follow_firm(firm: Firm) -> None:
     _each(sales.expire_sale, Sale.objects.filter(firm=firm))
     _each(sales.lapse_counteroffer, Counteroffer.objects.filter(firm=firm))
     live = Order.objects.filter(firm=firm, book__state=Book.State.OPEN, state__in=Order.LIVE)
-    log.broadcast(Book.objects.filter(pk__in=live.values("book")), Command.Kind.PURGE, firm=firm.pk)
+    log.purge(Book.objects.filter(pk__in=live.values("book")), firm=firm.pk)
 
 
 def _each(step: Transition[..., Any], rows: Any) -> None:

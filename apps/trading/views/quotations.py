@@ -39,8 +39,15 @@ class QuotationPages(Pages):
     empty = _("A quotation asks the whole market, anonymously, for offers to fill one large block.")
 
     def sections(self, viewer: Actor, row: Any) -> Sections:
-        times: list[Line] = ["launched_at", "answers_until", "allot_until", "settlement_date"]
-        own: list[Line] = ["firm", "user", "account", "shows_price", "entered_at", "ready_at"]
+        times: list[Line] = [
+            "entered_at",
+            "ready_at",
+            "launched_at",
+            "answers_until",
+            "allot_until",
+            "settlement_date",
+        ]
+        own: list[Line] = ["firm", "user", "account", "shows_price"]
         return [
             (_("Block quotation"), ["emission", *times]),
             (_("Seen only by the quoting firm and the exchange"), own if row.is_inside else []),

@@ -34,7 +34,7 @@ class SaleFilters(django_filters.FilterSet):
 
 class SalePages(Pages):
     model, table, filters = Sale, SaleTable, SaleFilters
-    actions = (services.list_sale,)
+    actions = (services.list_sale, services.withdraw_all_offers)
     lead_template, live = "trading/_sale.html", True
     empty = _("Securities that are not standardised are listed here for sale, one by one.")
 
