@@ -6,14 +6,17 @@ from rest_framework.routers import SimpleRouter
 
 from apps.auctions.api import Auctions, Bids
 from apps.billing.api import Charges
-from apps.clearing.api import Positions, Shortfalls
+from apps.clearing.api.allocations import Agreements, Allocations, Extensions, Sides
+from apps.clearing.api.sheets import HoldingsReport, SheetItems, Sheets
+from apps.clearing.api.shortfalls import Incidents, Positions, Shortfalls
 from apps.contracts.api import Contracts
 from apps.core.api import views as core
 from apps.emissions.api import Emissions
 from apps.issuers.api import Issuers
-from apps.ledger.api import Balances, Statement
-from apps.marketdata.api import Rates
+from apps.ledger.api import Balances, Deposits, Statement
+from apps.marketdata.api import Rates, ReferenceRates
 from apps.participants.api import CustodyAccounts, Firms, Users
+from apps.payments.api import Entitlements, Payments
 from apps.rulebook.api import Holidays, Parameters
 from apps.trading.api import market
 from apps.trading.api.controls import Halts, HoursChanges, IndicativePrices
@@ -48,6 +51,17 @@ RESOURCES = {
     "statement": Statement,
     "positions": Positions,
     "shortfalls": Shortfalls,
+    "sides": Sides,
+    "allocations": Allocations,
+    "agreements": Agreements,
+    "extensions": Extensions,
+    "sheets": Sheets,
+    "sheet-items": SheetItems,
+    "incidents": Incidents,
+    "deposits": Deposits,
+    "payments": Payments,
+    "entitlements": Entitlements,
+    "reference-rates": ReferenceRates,
     "charges": Charges,
     "firms": Firms,
     "users": Users,
@@ -77,6 +91,7 @@ urlpatterns = [
     path("market/<str:code>/", market.Depth.as_view(), name="depth"),
     path("events/", core.Events.as_view(), name="events"),
     path("inbox/", core.Inbox.as_view(), name="inbox"),
+    path("iso20022/holdings/", HoldingsReport.as_view(), name="semt002"),
     path("documents/<uuid:pk>/", core.DocumentContent.as_view(), name="document"),
     *router.urls,
 ]

@@ -10,7 +10,7 @@ from django.urls import URLPattern, URLResolver, include, path, reverse
 from django.utils.translation import gettext_lazy as _
 from unfold.sites import UnfoldAdminSite
 
-from apps.clearing.selectors import still_short
+from apps.clearing.selectors import outlook
 from apps.core import selectors
 from apps.core.actors import actor_of
 
@@ -57,7 +57,7 @@ class BackOfficeSite(UnfoldAdminSite):
             **self.each_context(request),
             "title": _("Work queue"),
             "is_ticking": selectors.has_ticked_within(_SILENCE_SECONDS),
-            "still_short": still_short(viewer)[:_DEADLINES_SHOWN],
+            "still_short": outlook.gaps(viewer, outlook.horizon())[:_DEADLINES_SHOWN],
             "tasks": selectors.tasks(viewer),
             "failing": selectors.upcoming(deadlines.filter(attempts__gt=0)[:_DEADLINES_SHOWN]),
             "coming": selectors.upcoming(deadlines.filter(attempts=0)[:_DEADLINES_SHOWN]),

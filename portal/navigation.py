@@ -60,8 +60,16 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
         _("Settlement"),
         [
             (_("Contracts"), "contract", (USERS,)),
+            (_("To allocate"), "side", _BIDDERS),
+            (_("Allocations and give-ups"), "allocation", _BIDDERS),
+            (_("Outlook"), "outlook:show", (USERS,)),
+            (_("Sheets"), "sheet", (USERS,)),
+            (_("Debits and credits"), "sheetitem", (USERS,)),
             (_("Net positions"), "position", (USERS,)),
             (_("Shortfalls"), "shortfall", (USERS,)),
+            (_("Incidents"), "incident", (USERS,)),
+            (_("Agreements"), "agreement", _BIDDERS),
+            (_("Extensions"), "extension", _BIDDERS),
         ],
     ),
     (
@@ -69,7 +77,11 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
         [
             (_("Holdings and cash"), "account", (USERS,)),
             (_("Statement"), "line", (USERS,)),
+            (_("Deposits"), "deposit", (USERS,)),
+            (_("Payments to holders"), "payment", (USERS,)),
+            (_("Entitlements"), "entitlement", (USERS,)),
             (_("Custody accounts"), "custodyaccount", (USERS,)),
+            ("ISO 20022", "iso:holdings", _FIRMS),
             (_("Charges"), "charge", (USERS,)),
         ],
     ),
@@ -77,6 +89,7 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
         _("Reference"),
         [
             (_("Rates"), "rate", _ALL),
+            (_("Reference rates"), "referencerate", _ALL),
             (_("Holidays"), "holiday", _ALL),
             (_("Market parameters"), "parameter", _ALL),
         ],
@@ -120,10 +133,26 @@ _ADMIN_MENU = [
         [
             (_("Contracts"), "contracts_contract", "contract"),
             (_("Batches"), "clearing_batch", "event"),
+            (_("Allocations and give-ups"), "clearing_allocation", "call_split"),
+            (_("Agreements"), "clearing_agreement", "handshake"),
+            (_("Extensions"), "clearing_extension", "more_time"),
+            (_("Settlement sheets"), "clearing_sheet", "table_view"),
+            (_("Debits and credits"), "clearing_sheetitem", "exposure"),
             (_("Net positions"), "clearing_position", "balance"),
+            (_("Incidents"), "clearing_incident", "report"),
+            (_("Extraction proposals"), "clearing_proposal", "compare_arrows"),
             (_("Shortfalls"), "clearing_shortfall", "warning"),
+        ],
+    ),
+    (
+        _("Holdings"),
+        [
             (_("Holdings and cash"), "ledger_account", "account_balance_wallet"),
             (_("Statement"), "ledger_line", "receipt_long"),
+            (_("Deposits"), "ledger_deposit", "move_to_inbox"),
+            (_("Payments to holders"), "payments_payment", "payments"),
+            (_("Entitlements"), "payments_entitlement", "pie_chart"),
+            (_("Reconciliations"), "clearing_reconciliation", "rule"),
             (_("Charges"), "billing_charge", "request_quote"),
         ],
     ),
@@ -139,6 +168,7 @@ _ADMIN_MENU = [
         _("Reference"),
         [
             (_("Rates"), "marketdata_rate", "currency_exchange"),
+            (_("Reference rates"), "marketdata_referencerate", "percent"),
             (_("Holidays"), "rulebook_holiday", "beach_access"),
             (_("Market parameters"), "rulebook_parameter", "tune"),
         ],
@@ -163,7 +193,9 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     tabs: list[Link] = []
     for title, pages in _MENU:
         links = [
-            Link(label, reverse(f"{name}:list"), name == here)
+            Link(
+                label, reverse(name if ":" in name else f"{name}:list"), name.split(":")[0] == here
+            )
             for label, name, parties in pages
             if any_includes(parties, viewer)
         ]
@@ -192,6 +224,11 @@ def admin_sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             "icon": "checklist",
             "link": reverse("admin:index"),
             "active": request.path == reverse("admin:index"),
+        },
+        {
+            "title": _("Operations board"),
+            "icon": "monitoring",
+            "link": reverse("admin:clearing_batch_board"),
         },
         {"title": _("Inbox"), "icon": "inbox", "link": reverse("inbox")},
     ]

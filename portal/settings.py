@@ -66,6 +66,7 @@ INSTALLED_APPS = [
     "apps.billing",
     "apps.contracts",
     "apps.clearing",
+    "apps.payments",
     "apps.trading",
     "apps.auctions",
     "apps.calculators",
@@ -137,6 +138,11 @@ CELERY_BEAT_SCHEDULE = {
     "tick": {"task": "apps.core.tasks.tick", "schedule": 1, "options": {"expires": 5}},
     "sweep": {"task": "apps.trading.tasks.sweep", "schedule": 1, "options": {"expires": 5}},
     "mail": {"task": "apps.core.tasks.send_mail", "schedule": 5, "options": {"expires": 5}},
+    "outlook": {
+        "task": "apps.clearing.tasks.look_ahead",
+        "schedule": 30,
+        "options": {"expires": 30},
+    },
     "rates": {
         "task": "apps.sandbox.tasks.invent_rates",
         "schedule": 600,

@@ -4,14 +4,19 @@ from django.urls import include, path
 from apps.auctions.views.auctions import AuctionPages
 from apps.auctions.views.bids import BidPages
 from apps.billing.views import ChargePages
-from apps.clearing.views import PositionPages, ShortfallPages
+from apps.clearing.views import depositories, today
+from apps.clearing.views.allocations import AgreementPages, AllocationPages, SidePages
+from apps.clearing.views.batches import ExtensionPages, PositionPages
+from apps.clearing.views.sheets import ItemPages, SheetPages
+from apps.clearing.views.shortfalls import IncidentPages, ShortfallPages
 from apps.contracts.views import ContractPages
 from apps.core import views as core
 from apps.emissions.views import EmissionPages
 from apps.issuers.views import IssuerPages
-from apps.ledger.views import BalancePages, StatementPages
-from apps.marketdata.views import RatePages
+from apps.ledger.views import BalancePages, DepositPages, StatementPages
+from apps.marketdata.views import RatePages, ReferenceRatePages
 from apps.participants.views.directory import CustodyAccountPages, FirmPages, UserPages
+from apps.payments.views import EntitlementPages, PaymentPages
 from apps.rulebook.views import HolidayPages, ParameterPages
 from apps.trading.views.controls import HaltPages, HoursPages, IndicativePricePages
 from apps.trading.views.desk import DraftPages, LimitPages, SelectionPages, WatchPages
@@ -45,6 +50,17 @@ PAGES = {
     "statement": StatementPages(),
     "positions": PositionPages(),
     "shortfalls": ShortfallPages(),
+    "sides": SidePages(),
+    "allocations": AllocationPages(),
+    "agreements": AgreementPages(),
+    "extensions": ExtensionPages(),
+    "sheets": SheetPages(),
+    "sheet-items": ItemPages(),
+    "incidents": IncidentPages(),
+    "deposits": DepositPages(),
+    "payments": PaymentPages(),
+    "entitlements": EntitlementPages(),
+    "reference-rates": ReferenceRatePages(),
     "charges": ChargePages(),
     "firms": FirmPages(),
     "users": UserPages(),
@@ -59,6 +75,8 @@ urlpatterns = [
     path("healthz", core.health, name="health"),
     path("inbox/", core.inbox, name="inbox"),
     path("documents/<uuid:pk>/", core.document, name="document"),
+    path("outlook/", include(today.urls)),
+    path("iso20022/", include(depositories.urls)),
     path("account/", include("apps.participants.urls")),
     path("trading/", include("apps.trading.urls")),
     path("sandbox/", include("apps.sandbox.urls")),

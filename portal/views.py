@@ -10,7 +10,7 @@ from apps.auctions import charts
 from apps.auctions.models import Auction
 from apps.auctions.selectors import auctions, book
 from apps.auctions.services.filing import file_auction
-from apps.clearing.selectors import still_short
+from apps.clearing.selectors import outlook
 from apps.contracts.models import Contract
 from apps.contracts.selectors import contracts
 from apps.core import selectors
@@ -43,7 +43,7 @@ def home(request: HttpRequest) -> HttpResponse:
         }
     if viewer.user_id is not None:
         context["tasks"] = selectors.tasks(viewer)
-        context["still_short"] = still_short(viewer)[:_SHOWN]
+        context["still_short"] = outlook.gaps(viewer, outlook.horizon())[:_SHOWN]
     if viewer.firm_id is not None:
         context |= {
             "own_filings": [

@@ -4,10 +4,12 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from pathlib import Path
 
 from apps.core.rules.numbers import read_canonical, within_size
 from apps.core.rules.refusals import Problem, Refusal
 from apps.core.tabular.columns import Formats
+from apps.core.tabular.grid import MAX_BYTES
 from apps.core.tabular.reader import Row
 
 Lines = list[Sequence[object]]
@@ -19,6 +21,16 @@ class Calculator:
     header: tuple[str, ...]
     compute: Callable[[bytes, Formats, Namespace], Lines]
     add_options: Callable[[ArgumentParser], None] = lambda parser: None
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise Refusal(
+            "no_file", "Cannot read %(file)s: %(cause)s.", file=path, cause=error.strerror
+        ) from error
 
 
 def number(text: str) -> Decimal:

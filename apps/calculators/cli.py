@@ -6,11 +6,11 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from apps.calculators import auction, bond, book, call, netting
+from apps.calculators import auction, bond, book, call, netting, shortfall
+from apps.calculators.base import read_file
 from apps.core.rules import dates, numbers
 from apps.core.rules.refusals import Refusal
 from apps.core.tabular.columns import Formats
-from apps.core.tabular.grid import MAX_BYTES
 from apps.core.tabular.writer import write_csv
 
 SUMMARY = "Recompute a result of the exchange from a file, with the exchange's own rules."
@@ -20,6 +20,7 @@ CALCULATORS = {
     "call": call.CALCULATOR,
     "book": book.CALCULATOR,
     "netting": netting.CALCULATOR,
+    "shortfall": shortfall.CALCULATOR,
 }
 _MARKS = {"point": numbers.POINT, "comma": numbers.COMMA}
 _HINTS = {
@@ -42,13 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def calculate(options: Namespace) -> str:
     calculator = CALCULATORS[options.calculator]
-    try:
-        with options.file.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise Refusal(
-            "no_file", "Cannot read %(file)s: %(cause)s.", file=options.file, cause=error.strerror
-        ) from error
+    content = read_file(options.file)
     formats = Formats(_MARKS.get(options.decimal), options.dates)
     return write_csv(calculator.header, calculator.compute(content, formats, options))
 

@@ -34,13 +34,13 @@ def _bad_codes(rows: Sequence[Row]) -> Iterator[Problem]:
                 )
 
 
-def compute(content: bytes, formats: Formats, options: Namespace) -> Lines:
+def read_contracts(content: bytes, formats: Formats) -> dict[str, Delivery[str]]:
     rows = read_table(content, COLUMNS, formats)
     refuse_any(
         [*repeated(rows, "contract"), *not_positive(rows, "quantity", "amount"), *_bad_codes(rows)]
     )
-    positions = net(
-        Delivery(
+    return {
+        row["contract"]: Delivery(
             security=row["isin"].upper(),
             quantity=row["quantity"],
             amount=row["amount"],
@@ -51,7 +51,11 @@ def compute(content: bytes, formats: Formats, options: Namespace) -> Lines:
             seller_account=row["seller_account"],
         )
         for row in rows
-    )
+    }
+
+
+def compute(content: bytes, formats: Formats, options: Namespace) -> Lines:
+    positions = net(read_contracts(content, formats).values())
     lines = [(s.member, s.account or "", s.asset, cents(total)) for s, total in positions.items()]
     return [*sorted(lines)]
 

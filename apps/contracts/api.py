@@ -16,14 +16,20 @@ from apps.core.api.serializers import Figure, Output, code_of
 class LegSerializer(Output):
     class Meta:
         model = Leg
-        fields = ("number", "settlement_date", "amount", "settled_at")
+        fields = ("number", "settlement_date", "cycle", "amount", "settled_at")
+
+
+class ShareSerializer(serializers.Serializer):
+    account = code_of("account")
+    quantity = Figure()
 
 
 class SideSerializer(serializers.Serializer):
     """Null unless your firm is on that side."""
 
     member = serializers.CharField()
-    account = serializers.CharField()
+    account = serializers.CharField(help_text="The first one, if the side is split.")
+    shares = ShareSerializer(many=True, help_text="Empty unless the side is split.")
     commission = Figure()
     ticket_fee = Figure()
     vat = Figure()
@@ -36,6 +42,7 @@ class SideSerializer(serializers.Serializer):
         names = ("member", "account", "commission", "ticket_fee", "vat")
         own = {name: getattr(instance, f"{side}_{name}") for name in names}
         total = instance.buyer_pays if side == "buyer" else instance.seller_receives
+        own["shares"] = [share for share in instance.shares.all() if share.side == side]
         return own | {"member": own["member"].code, "account": own["account"].code, "total": total}
 
 
@@ -63,7 +70,12 @@ class Contracts(Resource):
 
     def get_queryset(self) -> QuerySet[Any]:
         sides = ("buyer_member", "buyer_account", "seller_member", "seller_account")
-        return super().get_queryset().select_related(*sides).prefetch_related("legs")
+        return (
+            super()
+            .get_queryset()
+            .select_related(*sides)
+            .prefetch_related("legs", "shares__account")
+        )
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @decorators.action(detail=True)

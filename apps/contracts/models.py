@@ -34,6 +34,7 @@ class Contract(Stateful):
     """What every venue ends in. Its identifier is its number.
 
     Each side has a firm that traded, and a member that settles for it through a custody account.
+    Allocation and give-up change the member and the account; a side that is split has `shares`.
     """
 
     class State(models.TextChoices):
@@ -47,9 +48,24 @@ class Contract(Stateful):
         DEFERRED = "deferred", _("Deferred multilateral")
         REGIONAL = "regional", _("Regional")
         RESTRICTED = "restricted", _("Restricted offerings")
+        LATE = "late", _("Late money market")
+        BILATERAL = "bilateral", _("Bilateral repos")
+        EXTRAORDINARY = "extraordinary", _("Extraordinary")
+
+    class Kind(models.TextChoices):
+        """Decides its place in the order of extraction, and who is told when a leg moves."""
+
+        SALE = "sale", _("Secondary market")
+        PRIMARY = "primary", _("Primary market")
+        REPO = "repo", _("Repo")
+
+    class Side(models.TextChoices):
+        BUYER = "buyer", _("Purchase")
+        SELLER = "seller", _("Sale")
 
     state = state_field(State)
     venue = models.CharField(_("venue"), max_length=8)
+    kind = models.CharField(_("kind"), max_length=20, choices=Kind, default=Kind.SALE)
     traded_at = models.DateTimeField(_("traded at"))
     named_from = models.DateTimeField(
         null=True, help_text="When each side may know the other; never, if empty."
@@ -120,6 +136,10 @@ class Leg(models.Model):
     number = models.PositiveSmallIntegerField(default=1)
     settlement_date = models.DateField(_("settlement date"), db_index=True)
     amount = AmountField(_("cash amount"))
+    cycle = models.CharField(max_length=20, choices=Contract.Cycle, default=Contract.Cycle.DEFERRED)
+    cut = models.PositiveSmallIntegerField(
+        db_default=0, help_text="Which batch, where its cycle has several in a day."
+    )
     settled_at = models.DateTimeField(_("settled at"), null=True)
 
     class Meta:
@@ -130,3 +150,23 @@ class Leg(models.Model):
 
     def __str__(self) -> str:
         return f"{self.contract_id}/{self.number}"
+
+
+class Share(models.Model):
+    """One account's part of a side that is split. A side's shares add up to its contract."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="shares", db_index=False)
+    side = models.CharField(max_length=6, choices=Contract.Side)
+    account = _account()
+    quantity = AmountField(_("quantity"))
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_share_an_account", fields=["contract", "side", "account"]
+            ),
+            models.CheckConstraint(name="a_share_is_something", condition=Q(quantity__gt=0)),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract_id} {self.side}: {self.quantity}"

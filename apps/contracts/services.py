@@ -1,15 +1,17 @@
 """Contracts are made by venues and moved by clearing, always in whole batches."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.db import connection
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from apps.contracts import selectors
-from apps.contracts.models import Contract, Leg
+from apps.contracts.models import Contract, Leg, Share
 from apps.core import clock
 from apps.core.actors import Actor
 from apps.core.rules.money import ZERO
@@ -56,11 +58,42 @@ class Deal(NamedTuple):
     undivided_side: str = ""
     seller_agent_id: int | None = None
     placement_commission: Decimal = ZERO
+    kind: str = Contract.Kind.SALE.value
     second_leg: tuple[date, Decimal] | None = None
+
+
+class Assignment(NamedTuple):
+    """Who settles one side of a contract, and the quantity for each account."""
+
+    contract_id: int
+    side: str
+    member_id: int
+    parts: Sequence[tuple[int, Decimal]]
+
+
+@dataclass(frozen=True)
+class Handler:
+    """What a product does about its own legs: called once a batch, in the batch's transaction."""
+
+    settled: Callable[[QuerySet[Leg]], None] = lambda legs: None
+    extracted: Callable[[QuerySet[Leg]], None] = lambda legs: None
+
+
+# By `Contract.Kind`.
+HANDLERS: dict[str, Handler] = {}
+# Each may hand the sides of new deals to another member, as a standing give-up agreement does.
+ROUTERS: list[Callable[[Sequence[Deal]], Sequence[Deal]]] = []
+
+
+def return_cycle(cycle: str) -> str:
+    """The cycle of a second leg. What was traded late comes back with the ordinary batch."""
+    return Contract.Cycle.DEFERRED.value if cycle == Contract.Cycle.LATE else cycle
 
 
 def create_contracts(deals: Sequence[Deal], *, actor: Actor) -> list[int]:
     """Their numbers, in the order given. The venue has already scheduled their settlement dates."""
+    for route in ROUTERS:
+        deals = route(deals)
     numbers = copying.reserve_ids(Contract, len(deals))
     numbered, pending = list(zip(numbers, deals, strict=True)), State.PENDING.value
     copying.insert(
@@ -70,9 +103,9 @@ def create_contracts(deals: Sequence[Deal], *, actor: Actor) -> list[int]:
     )
     copying.insert(
         Leg,
-        ("contract_id", "number", "settlement_date", "amount"),
+        ("contract_id", "number", "settlement_date", "amount", "cycle"),
         (
-            (number, place, *leg)
+            (number, place, *leg, deal.cycle if place == 1 else return_cycle(deal.cycle))
             for number, deal in numbered
             for place, leg in ((1, (deal.settlement_date, deal.amount)), (2, deal.second_leg))
             if leg
@@ -97,14 +130,47 @@ def settle_contract(contract: Contract, *, actor: Actor) -> None:
     """Every leg has settled. This is final."""
 
 
+def assign(assignments: Sequence[Assignment]) -> None:
+    """Leaves no trace in the contract's history, which the other side reads."""
+    for side in Contract.Side.values:
+        own = [one for one in assignments if one.side == side]
+        if not own:
+            continue
+        numbers = [one.contract_id for one in own]
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"""
+                UPDATE contracts_contract c
+                SET {side}_member_id = new.member, {side}_account_id = new.account
+                FROM unnest(%s::bigint[], %s::bigint[], %s::bigint[]) new (id, member, account)
+                WHERE c.id = new.id
+                """,
+                [numbers, [one.member_id for one in own], [one.parts[0][0] for one in own]],
+            )
+        Share.objects.filter(contract__id__any=numbers, side=side).delete()
+        copying.insert(
+            Share,
+            ("contract_id", "side", "account_id", "quantity"),
+            (
+                (one.contract_id, side, *part)
+                for one in own
+                if len(one.parts) > 1
+                for part in one.parts
+            ),
+        )
+
+
 def mark_extracted(legs: QuerySet[Leg], *, actor: Actor) -> None:
     extract_contract.for_all(
         Contract.objects.filter(pk__in=legs.values("contract_id")), actor=actor
     )
+    for kind, handler in HANDLERS.items():
+        if (own := legs.filter(contract__kind=kind)).exists():
+            handler.extracted(own)
 
 
-def mark_settled(leg_ids: Sequence[int], *, actor: Actor) -> None:
-    legs = Leg.objects.filter(pk__any=leg_ids)
+def mark_settled(legs: QuerySet[Leg], *, actor: Actor) -> None:
+    """`legs` must select the same rows once they have settled."""
     legs.update(settled_at=clock.now())
     touched = Contract.objects.filter(pk__in=legs.values("contract_id"))
     unsettled = Leg.objects.filter(contract_id=OuterRef("pk"), settled_at=None)
@@ -112,3 +178,6 @@ def mark_settled(leg_ids: Sequence[int], *, actor: Actor) -> None:
     resume_contract.for_all(
         touched.filter(~Exists(unsettled.filter(settlement_date__lte=clock.today()))), actor=actor
     )
+    for kind, handler in HANDLERS.items():
+        if (own := legs.filter(contract__kind=kind)).exists():
+            handler.settled(own)

@@ -12,6 +12,7 @@ Lines = list[tuple[str, object]]
 def sections(contract: Any) -> list[tuple[str, Lines]]:
     """`contract` comes from the selector. Accounts and fees are shown only to their own side."""
     emission, is_debt = contract.emission, contract.emission.maturity is not None
+    is_fixed = emission.frequency and not emission.reference_rate  # or it may have been reset since
 
     def cash(amount: Any) -> str | None:
         return f"{wording.money(amount)} {contract.currency}" if amount else None
@@ -19,14 +20,13 @@ def sections(contract: Any) -> list[tuple[str, Lines]]:
     def side(name: str, total_label: str, total: Any) -> Lines:
         lines: Lines = [(_("Firm"), getattr(contract, f"{name}_name") or _("Not disclosed"))]
         if getattr(contract, f"sees_{name}"):
-            account = getattr(contract, f"{name}_account")
             lines += [
                 (
                     _("Representative broker"),
                     str(contract.seller_agent or "") if name == "seller" else "",
                 ),
                 (_("Settles through"), getattr(contract, f"{name}_member").name),
-                (_("Custody account"), str(account)),
+                *_accounts(contract, name),
                 (_("Exchange commission"), cash(getattr(contract, f"{name}_commission"))),
                 (_("Ticket fee"), cash(getattr(contract, f"{name}_ticket_fee"))),
                 (_("VAT"), cash(getattr(contract, f"{name}_vat"))),
@@ -49,7 +49,7 @@ def sections(contract: Any) -> list[tuple[str, Lines]]:
         (_("Maturity"), emission.maturity),
         (
             _("Net coupon rate"),
-            wording.percentage(emission.terms.net_coupon_pct) if emission.frequency else None,
+            wording.percentage(emission.terms.net_coupon_pct) if is_fixed else None,
         ),
     ]
     figures: Lines = [
@@ -82,6 +82,19 @@ def sections(contract: Any) -> list[tuple[str, Lines]]:
         (_("Buyer"), side("buyer", _("Total to pay"), contract.buyer_pays)),
         (_("Seller"), side("seller", _("Total to receive"), contract.seller_receives)),
     ]
+
+
+def _accounts(contract: Any, side: str) -> Lines:
+    """A broker that gave a contract up reads the account's code, and not its client's name."""
+    shares = contract.shares.filter(side=side).select_related("account").order_by("pk")
+    if shares:
+        return [
+            (_("Custody account"), f"{share.account.code}: {wording.number(share.quantity)}")
+            for share in shares
+        ]
+    account = getattr(contract, f"{side}_account")
+    is_own = getattr(contract, f"{side}_id") in (account.custodian_id, account.holder_id)
+    return [(_("Custody account"), str(account) if is_own else account.code)]
 
 
 def printable(contract: Any) -> bytes:

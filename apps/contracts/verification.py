@@ -14,3 +14,18 @@ def contracts_agree_with_their_legs() -> Iterator[str]:
         """
     ):
         yield f"Contract {number} disagrees with its legs"
+
+
+@check
+def shares_add_up() -> Iterator[str]:
+    """A side that is split is split whole, among accounts of the member that settles it."""
+    for number, side in rows(
+        """
+        SELECT c.id, s.side FROM contracts_share s JOIN contracts_contract c ON c.id = s.contract_id
+        JOIN participants_custodyaccount a ON a.id = s.account_id
+        GROUP BY c.id, s.side HAVING sum(s.quantity) <> c.quantity OR s.side = c.undivided_side
+            OR bool_or(a.custodian_id <> CASE s.side
+                WHEN 'buyer' THEN c.buyer_member_id ELSE c.seller_member_id END)
+        """
+    ):
+        yield f"The {side}'s shares of contract {number} are wrong"

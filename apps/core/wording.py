@@ -23,11 +23,16 @@ NOTHING = "—"
 # The columns of uploaded files, each under a title that the reader accepts in that language.
 _COLUMNS = {
     "account": gettext_lazy("account"),
+    "asset": gettext_lazy("asset"),
+    "balance": gettext_lazy("balance"),
     "board": gettext_lazy("board"),
     "buy": gettext_lazy("buy"),
+    "contract": gettext_lazy("contract"),
+    "custodian": gettext_lazy("custodian"),
     "date": gettext_lazy("date"),
     "display": gettext_lazy("quantity shown"),
     "lot": gettext_lazy("lot"),
+    "member": gettext_lazy("member"),
     "price": gettext_lazy("price"),
     "quantity": gettext_lazy("quantity"),
     "reference": gettext_lazy("reference"),

@@ -188,6 +188,11 @@ def record_placement(emission: Emission, quantity: Decimal) -> None:
     emission.save(update_fields=["placed"])
 
 
+def record_reset(emission: Emission, reference_pct: Decimal) -> None:
+    """A floating coupon's reference rate, for the period that has begun."""
+    Emission.objects.filter(pk=emission.pk).update(coupon_pct=reference_pct)
+
+
 def _accept_terms(emission: Emission) -> None:
     """Check the terms and start the review's term."""
     emission.code, today = codes.normalise(emission.code), clock.today()

@@ -2,7 +2,7 @@ from django.contrib import admin
 
 from apps.core.web.backoffice import BackOffice
 from apps.ledger import views
-from apps.ledger.models import Account, Line
+from apps.ledger.models import Account, Deposit, Line
 
 
 @admin.register(Account)
@@ -21,3 +21,10 @@ class StatementAdmin(BackOffice):
         "account__member__code",
         "entry__reference",
     )
+
+
+@admin.register(Deposit)
+class DepositAdmin(BackOffice):
+    pages = views.DepositPages()
+    list_filter = ("state",)
+    search_fields = ("asset", "reference", "member__code")

@@ -1,9 +1,9 @@
 from rest_framework import serializers
 
-from apps.core.api.resources import Collection
+from apps.core.api.resources import Collection, Resource
 from apps.core.api.serializers import ApprovalSerializer, Figure, Output, code_of
 from apps.ledger import views
-from apps.ledger.models import Account, Line
+from apps.ledger.models import Account, Deposit, Line
 
 
 class BalanceSerializer(Output):
@@ -51,3 +51,18 @@ class Statement(Collection):
     """Every movement in your accounts."""
 
     pages, serializer_class = views.StatementPages(), LineSerializer
+
+
+class DepositSerializer(Output):
+    member = code_of("member")
+    account = code_of("account", allow_null=True)
+
+    class Meta:
+        model = Deposit
+        fields = ("id", "state", "at", "member", "account", "asset", "amount", "reference")
+
+
+class Deposits(Resource):
+    """Cash and securities that your firm says it has sent."""
+
+    pages, serializer_class = views.DepositPages(), DepositSerializer

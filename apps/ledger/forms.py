@@ -48,3 +48,43 @@ class SecuritiesForm(_MovementForm):
     )
     emission = EmissionField(emissions.listed())
     quantity = fields.AmountField(label=_("Quantity"))
+
+
+def _reference_field() -> forms.Field:
+    return _MovementForm.base_fields["reference"]
+
+
+def _own_account_field(label: Any) -> forms.Field:
+    return forms.ModelChoiceField(CustodyAccount.objects.none(), label=label, to_field_name="code")
+
+
+class CashDepositForm(InputForm):
+    intro = _("Send the money first. It is credited when the exchange has seen it arrive.")
+    linkable = ("currency", "amount")
+    currency = forms.ChoiceField(label=_("Currency"))
+    amount = fields.AmountField(label=_("Amount"))
+    reference = _reference_field()
+
+    def prepare(self) -> None:
+        self.offer_choices("currency", rulebook().currencies)
+
+
+class SecuritiesDepositForm(InputForm):
+    linkable = ("account", "emission", "quantity")
+    account = _own_account_field(_("Custody account"))
+    emission = EmissionField(emissions.listed())
+    quantity = fields.AmountField(label=_("Quantity"))
+    reference = _reference_field()
+
+    def prepare(self) -> None:
+        kept = CustodyAccount.objects.filter(custodian_id=self.actor.firm_id or 0).order_by("code")
+        for name in {"account", "source"} & self.fields.keys():
+            self.offer(name, kept)
+
+
+class TransferForm(SecuritiesDepositForm):
+    intro = _("Your firm answers for having its clients' instructions.")
+    field_order = ("source",)
+    source = _own_account_field(_("From account"))
+    account = _own_account_field(_("To account"))
+    reference = forms.CharField(label=_("Reference"), max_length=100)

@@ -4,9 +4,11 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import Q
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.models.base import append_only
+from apps.core import wording
+from apps.core.models.base import Stateful, append_only, state_field
 from apps.core.models.fields import AmountField
 from apps.ledger import triggers
 from apps.participants.models import CustodyAccount, Firm
@@ -18,6 +20,7 @@ class Account(models.Model):
     class Purpose(models.TextChoices):
         AVAILABLE = "available", _("Available")
         BLOCKED = "blocked", _("Blocked")
+        REDEEMING = "redeeming", _("Awaiting repayment")
         OUTSIDE = "outside", _("Outside the exchange")  # the other side of all that is paid in
 
     member = models.ForeignKey(
@@ -61,6 +64,8 @@ class Entry(models.Model):
         BLOCKING = "blocking", _("Blocking or release")
         SETTLEMENT = "settlement", _("Settlement")
         LATE_SETTLEMENT = "late_settlement", _("Late settlement")
+        TRANSFER = "transfer", _("Transfer between accounts")
+        PAYMENT = "payment", _("Issuer's payment")
 
     at = models.DateTimeField(_("when"))
     kind = models.CharField(_("movement"), max_length=20, choices=Kind)
@@ -91,3 +96,46 @@ class Line(models.Model):
 
     def __str__(self) -> str:
         return f"{self.account_id}: {self.amount}"
+
+
+class Deposit(Stateful):
+    """A member's word that it has sent cash or securities. It counts once staff have seen it."""
+
+    class State(models.TextChoices):
+        ANNOUNCED = "announced", _("Awaiting the exchange's check")
+        CREDITED = "credited", _("Credited")
+        REJECTED = "rejected", _("Not received")
+
+    state = state_field(State)
+    member = models.ForeignKey(Firm, models.PROTECT, related_name="+", verbose_name=_("member"))
+    account = models.ForeignKey(
+        CustodyAccount,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("custody account"),
+    )
+    asset = models.CharField(_("asset"), max_length=12)
+    amount = AmountField(_("amount"))
+    reference = models.CharField(_("reference"), max_length=100)
+    at = models.DateTimeField(_("when"))
+
+    class Meta:
+        verbose_name = _("deposit")
+        verbose_name_plural = _("deposits")
+        constraints = [
+            models.CheckConstraint(name="a_deposit_is_something", condition=Q(amount__gt=0)),
+            models.UniqueConstraint(
+                name="a_deposit_is_announced_once",
+                fields=["member", "account", "asset", "reference"],
+                condition=~Q(state="rejected"),
+                nulls_distinct=False,
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return gettext("Deposit of %(amount)s %(asset)s by %(member)s") % {
+            "amount": wording.money(self.amount),
+            "asset": self.asset,
+            "member": self.member.code,
+        }

@@ -7,10 +7,11 @@ from django.utils.translation import gettext_lazy as _
 from apps.core import wording
 from apps.core.actors import Actor
 from apps.core.web import tables
+from apps.core.web.facts import Sections
 from apps.core.web.pages import Pages
 from apps.ledger import selectors
-from apps.ledger.models import Account, Entry, Line
-from apps.ledger.services import movements
+from apps.ledger.models import Account, Deposit, Entry, Line
+from apps.ledger.services import funding, movements
 
 
 class BalanceTable(tables.Table):
@@ -32,7 +33,7 @@ class BalanceFilters(django_filters.FilterSet):
 class BalancePages(Pages):
     model, table, filters = Account, BalanceTable, BalanceFilters
     title = _("Holdings and cash")
-    actions = (movements.record_cash, movements.record_securities)
+    actions = (movements.record_cash, movements.record_securities, funding.transfer_securities)
     empty = _("Nothing has been paid in or settled yet.")
 
     def visible(self, viewer: Actor) -> QuerySet[Any]:
@@ -63,3 +64,28 @@ class StatementPages(Pages):
 
     def visible(self, viewer: Actor) -> QuerySet[Any]:
         return selectors.statement(viewer)
+
+
+class DepositTable(tables.Table):
+    at = tables.When(_("When"), linkify=True)
+    member = tables.Column(_("Member"), "member__code")
+    account = tables.Column(_("Account"), "account__code")
+    asset = tables.Column(_("Asset"))
+    amount = tables.Figure(_("Amount"), shown=wording.money)
+    reference = tables.Name(_("Reference"))
+    state = tables.State(_("State"))
+
+
+class DepositFilters(django_filters.FilterSet):
+    search = tables.Search("asset", "reference", "member__code", "account__code")
+    state = tables.choice(Deposit.State.choices)
+
+
+class DepositPages(Pages):
+    model, table, filters = Deposit, DepositTable, DepositFilters
+    actions = (funding.announce_cash, funding.announce_securities)
+    empty = _("No deposit has been announced.")
+
+    def sections(self, viewer: Actor, row: Deposit) -> Sections:
+        amount = (_("Amount"), f"{wording.money(row.amount)} {row.asset}")
+        return [(_("Deposit"), ["member", "account", amount, "reference", "at"])]

@@ -1,7 +1,7 @@
 from apps.core.api.resources import Collection
 from apps.core.api.serializers import Output
 from apps.marketdata import views
-from apps.marketdata.models import Rate
+from apps.marketdata.models import Rate, ReferenceRate
 
 
 class RateSerializer(Output):
@@ -15,3 +15,15 @@ class Rates(Collection):
 
     pages, serializer_class = views.RatePages(), RateSerializer
     answers = {"load": RateSerializer(many=True)}
+
+
+class ReferenceRateSerializer(Output):
+    class Meta:
+        model = ReferenceRate
+        fields = ("name", "day", "value_pct")
+
+
+class ReferenceRates(Collection):
+    """The interest rates from which floating coupons are reset."""
+
+    pages, serializer_class = views.ReferenceRatePages(), ReferenceRateSerializer

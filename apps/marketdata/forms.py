@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.core.forms import DraftForm, fields
 from apps.core.forms.uploads import TableUploadForm
 from apps.marketdata import selectors
-from apps.marketdata.models import Rate
+from apps.marketdata.models import Rate, ReferenceRate
 
 
 def _code_field() -> forms.Field:
@@ -35,3 +35,17 @@ class RateForm(DraftForm):
 class RateCorrectionForm(RateForm):
     intro = _("Contracts already made keep the rate that they were made with.")
     reason = fields.ReasonField()
+
+
+class ReferenceRateForm(DraftForm):
+    intro = _(
+        "It replaces any value of the same day. A coupon that is already reset keeps its rate."
+    )
+    name = forms.ChoiceField(label=_("Reference rate"))
+
+    class Meta(DraftForm.Meta):
+        model = ReferenceRate
+        fields = ("name", "day", "value_pct")
+
+    def prepare(self) -> None:
+        self.offer_choices("name", selectors.reference_names())

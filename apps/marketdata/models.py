@@ -2,7 +2,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.models.fields import PriceField
+from apps.core.models.fields import PercentField, PriceField
 
 
 class Rate(models.Model):
@@ -26,3 +26,19 @@ class Rate(models.Model):
 
     def __str__(self) -> str:
         return f"{self.code} {self.day}"
+
+
+class ReferenceRate(models.Model):
+    """A published interest rate, under the name by which floating emissions refer to it."""
+
+    name = models.CharField(_("reference rate"), max_length=40)
+    day = models.DateField(_("date"))
+    value_pct = PercentField(_("annual rate"))
+
+    class Meta:
+        verbose_name = _("reference rate")
+        verbose_name_plural = _("reference rates")
+        constraints = [models.UniqueConstraint(name="one_reference_a_day", fields=["name", "day"])]
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.day}"

@@ -3,7 +3,8 @@ from fractions import Fraction
 
 from apps.core import clock
 from apps.core.rules.refusals import Conflict
-from apps.marketdata.models import Rate
+from apps.emissions.selectors import listed
+from apps.marketdata.models import Rate, ReferenceRate
 from apps.rulebook.selectors import rulebook
 
 
@@ -38,3 +39,22 @@ def conversion(
         return Fraction(rate.sell)
 
     return in_local_currency(source) / in_local_currency(target)
+
+
+def reference_names() -> list[str]:
+    """Those that some listed emission follows."""
+    return sorted(set(listed().values_list("reference_rate", flat=True)) - {""})
+
+
+def reference_rate(name: str, *, before: date, max_age_days: int) -> ReferenceRate:
+    first, last = before - timedelta(days=max_age_days), before - timedelta(days=1)
+    recent = ReferenceRate.objects.filter(name=name, day__range=(first, last))
+    if (rate := recent.order_by("day").last()) is None:
+        raise Conflict(
+            "no_reference_rate",
+            "The exchange has loaded no value of %(name)s from %(first)s to %(last)s.",
+            name=name,
+            first=first,
+            last=last,
+        )
+    return rate

@@ -11,7 +11,7 @@ from apps.core.tabular.columns import Formats
 from apps.core.tabular.reader import UNSTATED, read_table
 from apps.core.workflow import action
 from apps.marketdata import forms, rules
-from apps.marketdata.models import Rate
+from apps.marketdata.models import Rate, ReferenceRate
 from apps.rulebook import selectors as rulebook
 
 
@@ -48,6 +48,22 @@ def correct_rate(*, actor: Actor, draft: Rate, reason: str) -> Rate:
     rate.buy, rate.sell = draft.buy, draft.sell
     rate.save()
     audit.record(rate, actor=actor, action=correct_rate.key, reason=change)
+    return rate
+
+
+@action(
+    _("Enter a reference rate"), by=[OPERATIONS], form=forms.ReferenceRateForm, second_person=True
+)
+def enter_reference_rate(*, actor: Actor, draft: ReferenceRate) -> ReferenceRate:
+    """Floating coupons are reset from the last one dated before their period."""
+    if not -100 < draft.value_pct <= 100:
+        raise Refusal("bad_rate", "It must lie between -100%% and 100%%.", "value_pct")
+    locks.take("rates")
+    rate, _is_new = ReferenceRate.objects.update_or_create(
+        name=draft.name, day=draft.day, defaults={"value_pct": draft.value_pct}
+    )
+    change = f"{rate}: {plain(rate.value_pct)}"
+    audit.record(rate, actor=actor, action=enter_reference_rate.key, reason=change)
     return rate
 
 

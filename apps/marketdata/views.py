@@ -9,7 +9,7 @@ from apps.core.actors import USERS, VISITORS, Actor
 from apps.core.web import tables
 from apps.core.web.pages import Pages
 from apps.marketdata import services
-from apps.marketdata.models import Rate
+from apps.marketdata.models import Rate, ReferenceRate
 
 
 class RateTable(tables.Table):
@@ -32,3 +32,22 @@ class RatePages(Pages):
 
     def visible(self, viewer: Actor) -> QuerySet[Any]:
         return Rate.objects.order_by("-day", "code")
+
+
+class ReferenceRateTable(tables.Table):
+    day = tables.When(_("Date"))
+    name = tables.Column(_("Reference rate"))
+    value_pct = tables.Figure(_("Annual rate (%)"), shown=wording.price)
+
+
+class ReferenceRateFilters(RateFilters):
+    search = tables.Search("name")
+
+
+class ReferenceRatePages(Pages):
+    model, table, filters = ReferenceRate, ReferenceRateTable, ReferenceRateFilters
+    actions = (services.enter_reference_rate,)
+    open_to, empty = RatePages.open_to, RatePages.empty
+
+    def visible(self, viewer: Actor) -> QuerySet[Any]:
+        return ReferenceRate.objects.order_by("-day", "name")

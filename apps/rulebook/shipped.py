@@ -33,6 +33,7 @@ class Rulebook:
     currencies: list[str]
     indices: list[str]
     tariff_currency: str
+    depositories: Mapping[str, str]
     calendar: Mapping[str, Any]
     mechanisms: Mapping[str, str]
     boards: Mapping[str, Mapping[str, Any]]

@@ -21,3 +21,8 @@ def index_value(day: date) -> Decimal:
 def security_code(country: str, ticker: str, serial: int) -> str:
     body = f"{country}ZZ{ticker[:3]:Z<3}{serial:04d}"
     return body + isin.calc_check_digit(body)
+
+
+def reference_rate(day: date) -> Decimal:
+    """Between 4.00% and 4.40%."""
+    return Decimal(400 + day.toordinal() // 7 % 9 * 5) / 100

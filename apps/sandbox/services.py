@@ -8,7 +8,8 @@ from apps.core import clock
 from apps.core.actors import Actor
 from apps.core.rules.refusals import NotAllowed, Refusal
 from apps.core.services import deadlines
-from apps.marketdata.models import Rate
+from apps.marketdata.models import Rate, ReferenceRate
+from apps.marketdata.selectors import reference_names
 from apps.rulebook import selectors as rulebook
 from apps.rulebook.services import load_rulebook
 from apps.sandbox import rules
@@ -16,6 +17,7 @@ from apps.trading.services import matching
 
 MORNING = time(10, 10)  # the opening calls are over
 _INDEX_DAYS_AHEAD = 45
+_WEDNESDAY = 2
 _FURTHEST_JUMP = timedelta(days=366)
 
 
@@ -32,7 +34,7 @@ def advance_clock(*, actor: Actor, to: datetime) -> None:
             [to],
         )
         if clock.today() != before:
-            invent_rates()
+            invent_rates(since=before)
         if to.year > before.year:
             load_rulebook()
 
@@ -50,17 +52,25 @@ def next_morning(now: datetime) -> datetime:
     return clock.at(rulebook.calendar().on_or_after(first), MORNING)
 
 
-def invent_rates() -> None:
+def invent_rates(since: date | None = None) -> None:
     """Keep invented rates loaded up to today, and index values some weeks ahead, as banks do."""
     book, today = rulebook.rulebook(), clock.today()
-    rates = []
+    rates, skipped = [], (today - (since or today)).days
     for code in book.currencies[1:] + book.indices:
         is_index = code in book.indices
         last = today + timedelta(days=_INDEX_DAYS_AHEAD if is_index else 0)
-        days = [last - timedelta(days=back) for back in range(_INDEX_DAYS_AHEAD + 10)]
+        days = [last - timedelta(days=back) for back in range(_INDEX_DAYS_AHEAD + 10 + skipped)]
         known = set(Rate.objects.filter(code=code, day__gte=days[-1]).values_list("day", flat=True))
         rates += [_invented(code, day, is_index=is_index) for day in days if day not in known]
     Rate.objects.bulk_create(rates, ignore_conflicts=True)
+    days = [today - timedelta(days=back) for back in range(skipped + 8)]
+    weekly = [
+        ReferenceRate(name=name, day=day, value_pct=rules.reference_rate(day))
+        for name in reference_names()
+        for day in days
+        if day.weekday() == _WEDNESDAY
+    ]
+    ReferenceRate.objects.bulk_create(weekly, ignore_conflicts=True)
 
 
 def _invented(code: str, day: date, *, is_index: bool) -> Rate:

@@ -47,6 +47,17 @@ document.addEventListener("DOMContentLoaded", () => {
     if ("reloads" in face.dataset) setTimeout(() => location.reload(), length + 3000);
   }
 
+  // One box at the head of a list ticks every row on the page.
+  const ticks = document.querySelectorAll("input[form=ticked]");
+  if (ticks.length && document.forms.ticked) {
+    const all = Object.assign(document.createElement("input"), { type: "checkbox" });
+    all.setAttribute("aria-label", document.forms.ticked.dataset.all);
+    all.addEventListener("change", () => ticks.forEach((tick) => (tick.checked = all.checked)));
+    ticks[0].closest("table").querySelector("th").append(all);
+  } else {
+    ticks.forEach((tick) => (tick.hidden = true));
+  }
+
   for (const button of document.querySelectorAll("button[data-confirm]")) {
     button.addEventListener("click", (event) => confirm(button.dataset.confirm) || event.preventDefault());
   }

@@ -30,7 +30,8 @@ def _agree(found, expected, tolerance):
 
 
 @pytest.mark.parametrize("case", _cases())
-def test_calculator_gives_the_expected_result(case, capsys):
+def test_calculator_gives_the_expected_result(case, capsys, monkeypatch):
+    monkeypatch.chdir(CASES)  # an option may name another of its files
     name = case["calculator"]
     assert cli.main([name, str(CASES / f"{case['case']}.csv"), *case["options"].split()]) == 0
     found = csv.DictReader(io.StringIO(capsys.readouterr().out))

@@ -12,6 +12,7 @@ from apps.auctions.rules.allotment import Award
 from apps.auctions.selectors import auctions, figures
 from apps.auctions.services.flows import ALLOTTERS, bid_flow, flow
 from apps.clearing.services import batches
+from apps.contracts.models import Contract
 from apps.contracts.services import Deal, create_contracts
 from apps.core import clock
 from apps.core.actors import Actor, Role
@@ -107,6 +108,7 @@ def _deals(
     custodians = dict(used.values_list("pk", "custodian_id"))
     shared: dict[str, Any] = {
         "venue": auction.venue,
+        "kind": Contract.Kind.PRIMARY.value,
         "traded_at": clock.now(),
         "named_from": auction.closes_at,
         "emission_id": auction.emission_id,

@@ -1,54 +1,86 @@
-"""Which deliveries leave a batch so that the rest can settle (Reglas, settlement section 6a)."""
+"""Which obligations leave a batch so that the rest can settle (Reglas, settlement 6a and 6b)."""
 
+import heapq
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
+from enum import IntEnum
 
-from apps.clearing.rules.netting import Delivery, Id, Slot, net
+from apps.clearing.rules.netting import Id, Obligation, Slot
+
+
+class Group(IntEnum):
+    """The printed order of extraction: the lowest goes first."""
+
+    FEES = 0
+    REPO_FIRST_LEG = 1
+    PRIMARY = 2
+    OTHER_DEBITS = 3
+    REPO_SECOND_LEG = 4
+    SECONDARY = 5
+
+
+def rank(kind: str, leg: int, *, is_public: bool, is_debt: bool) -> tuple[int, int]:
+    """Within second legs, and within sales: public debt, private debt, then equities."""
+    if kind == "primary":
+        return Group.PRIMARY, 0
+    if kind == "repo" and leg == 1:
+        return Group.REPO_FIRST_LEG, 0
+    instrument = 2 if not is_debt else 0 if is_public else 1
+    return Group.REPO_SECOND_LEG if leg == 2 else Group.SECONDARY, instrument
 
 
 def extract(
-    deliveries: Sequence[Delivery[Id]], balances: Mapping[Slot[Id], Decimal]
+    obligations: Sequence[Obligation[Id]],
+    balances: Mapping[Slot[Id], Decimal],
+    proposed: Collection[int] = (),
 ) -> dict[int, Slot[Id]]:
-    """The index of each delivery to take out, with the short position that it debits.
+    """The index of each obligation to take out, with a position that cannot bear it.
 
-    `deliveries` come in time order. The latest that debits a short position goes first, and so on
-    through the shortfalls that this causes. Then any that fit after all are put back.
+    The last of `obligations` that debits a short position goes first, and so on through the
+    shortfalls that this causes. Then any that fit after all are put back, in reverse. With
+    `proposed`, those are taken out before any other.
     """
+    movements = [obligation.movements() for obligation in obligations]
+    taken: dict[int, Slot[Id] | None] = dict.fromkeys(sorted(proposed, reverse=True))
     projected: dict[Slot[Id], Decimal] = defaultdict(Decimal, balances)
-    for slot, amount in net(deliveries).items():
-        projected[slot] += amount
-    short = {slot for slot, balance in projected.items() if balance < 0}
-    if not short:
-        return {}
-
-    movements = [delivery.movements() for delivery in deliveries]
     debits: dict[Slot[Id], list[int]] = defaultdict(list)
     for index, moved in enumerate(movements):
-        for slot, amount in moved.items():
-            if amount < 0:
-                debits[slot].append(index)
+        if index not in taken:
+            for slot, amount in moved.items():
+                projected[slot] += amount
+                if amount < 0:
+                    debits[slot].append(index)
 
-    taken: dict[int, Slot[Id]] = {}
-    while short:
-        for slot in short:
-            while debits[slot][-1] in taken:
-                debits[slot].pop()
-        index = max(debits[slot][-1] for slot in short)
-        taken[index] = next(
-            s for s, amount in movements[index].items() if amount < 0 and s in short
-        )
-        for slot, amount in movements[index].items():
+    # Every debit of a slot is queued when the slot turns short, and judged when its turn comes.
+    queue = [-at for slot, balance in projected.items() if balance < 0 for at in debits[slot]]
+    heapq.heapify(queue)
+    while queue:
+        index = -heapq.heappop(queue)
+        moved = movements[index]
+        short = next((s for s, amount in moved.items() if amount < 0 and projected[s] < 0), None)
+        if index in taken or short is None:
+            continue
+        taken[index] = short
+        for slot, amount in moved.items():
             projected[slot] -= amount
-            (short.add if projected[slot] < 0 else short.discard)(slot)
+            if projected[slot] < 0 <= projected[slot] + amount:
+                for at in debits[slot]:
+                    heapq.heappush(queue, -at)
+
+    def lacking(index: int) -> list[Slot[Id]]:
+        return [slot for slot, amount in movements[index].items() if projected[slot] + amount < 0]
 
     put_back = True
     while put_back:
         put_back = False
         for index in reversed(list(taken)):
-            if all(projected[slot] + amount >= 0 for slot, amount in movements[index].items()):
+            if not lacking(index):
                 for slot, amount in movements[index].items():
                     projected[slot] += amount
                 del taken[index]
                 put_back = True
-    return taken
+    return {
+        index: slot if slot and slot in lacking(index) else lacking(index)[0]
+        for index, slot in taken.items()
+    }

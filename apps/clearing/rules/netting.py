@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 Id = TypeVar("Id", bound=Hashable)
 
@@ -18,6 +18,35 @@ class Slot(NamedTuple, Generic[Id]):
     member: Id | None
     account: Id | None
     asset: str
+
+
+class Obligation(Protocol[Id]):
+    """Something that settles whole or not at all, and what it is worth."""
+
+    @property
+    def amount(self) -> Decimal: ...
+
+    @property
+    def currency(self) -> str: ...
+
+    def movements(self) -> dict[Slot[Id], Decimal]:
+        """What each slot gains (positive) or gives (negative)."""
+
+
+@dataclass(frozen=True, slots=True)
+class Transfer(Generic[Id]):
+    """Cash alone: a debit or credit posted to a settlement sheet."""
+
+    payer: Id | None
+    payee: Id | None
+    amount: Decimal
+    currency: str
+
+    def movements(self) -> dict[Slot[Id], Decimal]:
+        return {
+            Slot(self.payer, None, self.currency): -self.amount,
+            Slot(self.payee, None, self.currency): self.amount,
+        }
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +60,7 @@ class Payment(Generic[Id]):
 
 @dataclass(frozen=True, slots=True)
 class Delivery(Generic[Id]):
-    """Securities against cash: all of it settles, or none."""
+    """Securities against cash. A side that is split has shares, in place of its one account."""
 
     security: str
     quantity: Decimal
@@ -42,19 +71,22 @@ class Delivery(Generic[Id]):
     seller: Id
     seller_account: Id
     payments: tuple[Payment[Id], ...] = ()
+    buyer_shares: tuple[tuple[Id, Decimal], ...] = ()
+    seller_shares: tuple[tuple[Id, Decimal], ...] = ()
 
     def movements(self) -> dict[Slot[Id], Decimal]:
-        """What each slot gains (positive) or gives (negative)."""
         moved: dict[Slot[Id], Decimal] = defaultdict(Decimal)
-        moved[Slot(self.buyer, self.buyer_account, self.security)] += self.quantity
-        moved[Slot(self.seller, self.seller_account, self.security)] -= self.quantity
+        for account, quantity in self.buyer_shares or ((self.buyer_account, self.quantity),):
+            moved[Slot(self.buyer, account, self.security)] += quantity
+        for account, quantity in self.seller_shares or ((self.seller_account, self.quantity),):
+            moved[Slot(self.seller, account, self.security)] -= quantity
         for payment in (Payment(self.buyer, self.seller, self.amount), *self.payments):
             moved[Slot(payment.payer, None, self.currency)] -= payment.amount
             moved[Slot(payment.payee, None, self.currency)] += payment.amount
         return moved
 
 
-def net(deliveries: Iterable[Delivery[Id]]) -> dict[Slot[Id], Decimal]:
+def net(deliveries: Iterable[Obligation[Id]]) -> dict[Slot[Id], Decimal]:
     """Every net position that is not zero."""
     totals: dict[Slot[Id], Decimal] = defaultdict(Decimal)
     for delivery in deliveries:

@@ -1,3 +1,23 @@
-from apps.clearing.services import batches, shortfalls
+from apps.clearing.services import (
+    agreements,
+    allocating,
+    batches,
+    extensions,
+    extraordinary,
+    funding,
+    reassigning,
+    reconciling,
+    shortfalls,
+)
 
-__all__ = ["batches", "shortfalls"]
+__all__ = [
+    "agreements",
+    "allocating",
+    "batches",
+    "extensions",
+    "extraordinary",
+    "funding",
+    "reassigning",
+    "reconciling",
+    "shortfalls",
+]

@@ -1,77 +1,104 @@
-"""The settlement day (Reglas, settlement sections 4 and 6a). The clock makes every move."""
+"""A batch's day (Reglas, settlement sections 2, 4, 5 and 6). The clock makes every move."""
 
 from collections.abc import Callable
-from datetime import date, datetime, time
+from datetime import datetime
 
-from django.db.models import QuerySet
+from django.db import connection
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from apps.clearing import selectors
-from apps.clearing.models import Batch
-from apps.clearing.rules.extraction import extract
-from apps.clearing.rules.netting import net
-from apps.clearing.services import blocking, shortfalls
+from apps.billing.services import Cause, charge
+from apps.clearing.models import Batch, Shortfall, Silence
+from apps.clearing.selectors import batches as selectors
+from apps.clearing.selectors import obligations, timetable
+from apps.clearing.services import (
+    agreements,
+    blocking,
+    incidents,
+    proposals,
+    sheets,
+    shortfalls,
+    silences,
+)
+from apps.clearing.services.scheduling import flow, schedule
 from apps.contracts import services as contracts
-from apps.contracts.models import Contract, Leg
 from apps.core import clock
-from apps.core.actors import CLOCK, OPERATIONS, Actor, Role
-from apps.core.rules.refusals import Conflict, Text
-from apps.core.services import locks, notices
-from apps.core.workflow import Workflow
+from apps.core.actors import Actor, Role
+from apps.core.rules.refusals import Text
+from apps.core.services import notices
+from apps.core.wording import show
 from apps.ledger.models import Entry
 from apps.ledger.services import posting
-from apps.rulebook.services import DAY_IS_BOOKED
+from apps.participants.models import Firm
+
+__all__ = ["flow", "schedule"]
 
 State = Batch.State
-flow = Workflow(Batch, visible=selectors.batches)
 
-DAY_IS_BOOKED.append(lambda day: Batch.objects.filter(day=day).exists())
-
-
-def schedule(day: date, cycle: str = Contract.Cycle.DEFERRED) -> Batch:
-    """The batch of `day`, held still so that the caller's legs are in it before its next stage.
-
-    Venues share that hold, so none waits for another. Call this before touching the ledger: a
-    batch's own stages lock in that order.
-    """
-    batch = Batch.objects.filter(day=day).first()
-    if batch is None:
-        locks.take(f"batch:{day}")
-        batch = Batch.objects.filter(day=day).first() or flow.start(
-            Batch.objects.create(day=day), actor=CLOCK
-        )
-    batch = flow.share(batch)
-    if batch.state not in (State.OPEN, State.EARLY_BLOCKED):
-        raise Conflict(
-            "batch_closed", "The settlement of %(day)s takes no more contracts.", day=day
-        )
-    return batch
+# Higher apps add what must be up to date before a batch takes hold of anything.
+BEFORE_BLOCKING: list[Callable[[], None]] = []
 
 
 def _at(stage: str) -> Callable[[Batch], datetime]:
-    return lambda batch: selectors.stage_time(stage, batch.day)
+    return lambda batch: timetable.times(batch)[stage]
+
+
+def _prepare() -> None:
+    for catch_up in BEFORE_BLOCKING:
+        catch_up()
+    with connection.cursor() as cursor:  # PostgreSQL's default would sort a day's legs on disk
+        cursor.execute("SET LOCAL work_mem = '64MB'")
+
+
+def _block(batch: Batch, stage: str) -> None:
+    _prepare()
+    shortfalls.hold_back_returns(batch)
+    blocking.renet(batch, stage)
+    incidents.review(batch, stage)
 
 
 @flow.transition(
-    [State.OPEN], State.EARLY_BLOCKED, _("Block earlier days' securities"), due=_at("early_block")
+    Batch.GATHERING,
+    None,
+    _("Positive silence"),
+    due=lambda batch: timetable.times(batch)[timetable.SILENCES[batch.silences]],
+    when=lambda batch: batch.silences < len(Silence),
+    name="silence",
+)
+def pass_silence(batch: Batch, *, actor: Actor) -> str:
+    """Whatever is pending is confirmed as it stands."""
+    remark = silences.confirm_pending(batch, Silence(batch.silences))
+    if batch.silences == Silence.EVE_CUSTODIANS:
+        sheets.open_members_sheets(batch)
+    batch.silences += 1
+    return show(remark)
+
+
+@flow.transition(
+    [State.OPEN],
+    State.EARLY_BLOCKED,
+    _("Block earlier days' securities"),
+    due=_at("early_block"),
+    when=lambda batch: batch.is_deferred and batch.silences > Silence.EVE_CUSTODIANS,
 )
 def preblock_securities(batch: Batch, *, actor: Actor) -> None:
     """Sellers learn of a shortfall in the morning."""
-    earlier = selectors.legs_in(batch).filter(contract__traded_at__lt=clock.at(batch.day, time.min))
-    _net_and_block(batch, earlier, cash=False)
+    _block(batch, State.EARLY_BLOCKED)
 
 
 @flow.transition(
-    [State.EARLY_BLOCKED],
+    Batch.GATHERING,
     State.SECURITIES_BLOCKED,
     _("Block securities"),
     due=_at("securities_block"),
+    when=lambda batch: (
+        batch.silences == len(Silence) and not (batch.is_deferred and batch.state == State.OPEN)
+    ),
     name="block_securities",
 )
 def block_securities(batch: Batch, *, actor: Actor) -> None:
     """Now with the contracts traded today. No contract joins after this."""
-    _net_and_block(batch, selectors.legs_in(batch), cash=False)
+    _block(batch, State.SECURITIES_BLOCKED)
 
 
 @flow.transition(
@@ -83,53 +110,71 @@ def block_securities(batch: Batch, *, actor: Actor) -> None:
 )
 def block_cash(batch: Batch, *, actor: Actor) -> None:
     """A member that is short can still fund until extraction."""
-    _net_and_block(batch, selectors.legs_in(batch), cash=True)
+    _prepare()
+    blocking.top_up(batch, State.CASH_BLOCKED)
+    incidents.review(batch, State.CASH_BLOCKED)
 
 
 @flow.transition(
     [State.CASH_BLOCKED], State.READY, _("Extract what is short"), due=_at("extraction")
 )
 def extract_shortfalls(batch: Batch, *, actor: Actor) -> None:
-    """What remains is blocked in full, so it cannot fail to settle."""
-    by_leg = selectors.deliveries(selectors.legs_in(batch))
-    leg_ids, deliveries = list(by_leg), list(by_leg.values())
-    slots = {slot for delivery in deliveries for slot in delivery.movements()}
-    taken = extract(deliveries, blocking.cover(blocking.held(batch), slots))
-    shortfalls.open_cases(
-        batch, [(leg_ids[at], deliveries[at], slot) for at, slot in sorted(taken.items())]
-    )
-    remaining = (delivery for at, delivery in enumerate(deliveries) if at not in taken)
-    positions = blocking.block(batch, net(remaining), cash=True)
-    assert not any(position.short for position in positions)
+    """What remains is netted once more and blocked in full, so it cannot fail to settle."""
+    _prepare()
+    blocking.renet(batch)
+    incidents.review(batch)
+    if batch.positions.filter(short__gt=0).exists():
+        _extract(batch)
+    proposals.drop_the_rest(batch)
+
+
+def _extract(batch: Batch) -> None:
+    at_fault, queue = incidents.at_fault(batch), obligations.queue(batch)
+    balances = blocking.cover(batch, blocking.debited(queue.obligations))
+    legs, items = [], []
+    for at, slot in proposals.choose(batch, queue, balances).items():
+        kind, pk = queue.keys[at]
+        if kind == "leg":
+            cause = Shortfall.Cause.SHORT if slot in at_fault else Shortfall.Cause.KNOCK_ON
+            legs.append((pk, slot, cause.value))
+        else:
+            items.append(pk)
+    incidents.close_all(batch)
+    shortfalls.open_cases(batch, sorted(legs, key=lambda leg: leg[0]))
+    sheets.carry(batch, items)
+    blocking.renet(batch)
+    assert not batch.positions.filter(short__gt=0).exists()
 
 
 @flow.transition([State.READY], State.SETTLED, _("Settle"), due=_at("settles"))
 def settle_batch(batch: Batch, *, actor: Actor) -> None:
-    """Delivery against payment: one ledger entry moves every net position."""
-    nets = blocking.held(batch, "net")
+    """Delivery against payment: one ledger entry moves every net position. This is final."""
+    _prepare()
     amounts = {
         (blocking.blocked if amount < 0 else blocking.available)(slot): amount
-        for slot, amount in nets.items()
+        for slot, amount in blocking.column(batch.positions.all(), "net").items()
     }
     posting.post(Entry.Kind.SETTLEMENT, batch.reference, amounts)
-    batch.positions.update(blocked=0)
-    contracts.mark_settled(list(selectors.legs_in(batch).values_list("pk", flat=True)), actor=actor)
-    back_offices = notices.people_at({slot.member for slot in nets}, Role.BACK_OFFICE)
-    notices.notify(back_offices, Text("%(row)s: done.", row=batch), reverse("line:list"))
+    batch.positions.filter(blocked__gt=0).update(blocked=0)
+    contracts.mark_settled(selectors.legs_in(batch), actor=actor)
+    sheets.close_sheets(batch)
+
+    members = Firm.objects.filter(pk__in={key.member_id for key in amounts}).order_by("pk")
+    why = Text("Settlement of %(day)s", day=batch.day)
+    clearers = members.filter(kind__in=Firm.CLEARING_KINDS)
+    charge("fees.net_settlement", [Cause(firm.pk, firm, why, str(batch.day)) for firm in clearers])
+    agreements.charge_for(batch)
+    back_offices = notices.people_at((firm.pk for firm in members), Role.BACK_OFFICE)
+    notices.notify(back_offices, Text("%(row)s: done.", row=batch), reverse("sheet:list"))
 
 
-def _net_and_block(batch: Batch, legs: QuerySet[Leg], *, cash: bool) -> None:
-    nets = net(selectors.deliveries(legs).values())
-    short = [position for position in blocking.block(batch, nets, cash=cash) if position.short]
-    for position in short:
-        text = Text(
-            "%(row)s: %(member)s is short of %(amount)s of %(asset)s. "
-            "What is still short at %(time)s is extracted.",
-            row=batch,
-            member=position.member,
-            amount=position.short,
-            asset=position.asset,
-            time=selectors.stage_time("extraction", batch.day).time(),
-        )
-        people = notices.people([OPERATIONS, shortfalls.ITS_BACK_OFFICE], position)
-        notices.notify(people, text, reverse("position:list"))
+@flow.transition(
+    [State.SETTLED],
+    None,
+    _("Retry extracted contracts"),
+    due=lambda batch: timetable.next_retry(batch) if selectors.to_retry(batch).exists() else None,
+)
+def retry_extracted(batch: Batch, *, actor: Actor) -> str:
+    """A real-time window. What the day's last one leaves stays open for the default procedures."""
+    batch.retried_at = clock.now()
+    return show(Text("Contracts settled late: %(count)s.", count=shortfalls.retry(batch)))

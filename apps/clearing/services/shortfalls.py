@@ -1,30 +1,41 @@
-"""Legs that were extracted from their batch, until they settle late (Reglas, settlement 6a)."""
+"""Legs that were extracted from their batch, until they settle late (Reglas, settlement 6a, 6b)."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from decimal import Decimal
 
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from apps.clearing import selectors
-from apps.clearing.models import Batch, Shortfall
+from apps.billing.services import Cause, charge
+from apps.clearing.forms import allocation as forms
+from apps.clearing.models import Allocation, Batch, Shortfall
+from apps.clearing.rules.extraction import extract
 from apps.clearing.rules.netting import Delivery, Slot, net
-from apps.clearing.services import blocking
+from apps.clearing.selectors import batches as selectors
+from apps.clearing.selectors import obligations, timetable
+from apps.clearing.services import blocking, incidents, scheduling
+from apps.clearing.services.scheduling import CUSTODIANS, ITS_BACK_OFFICE
 from apps.contracts import services as contracts
-from apps.contracts.models import Leg
+from apps.contracts.models import Contract, Leg
+from apps.contracts.selectors import contracts as visible_contracts
 from apps.core import clock
-from apps.core.actors import CLOCK, OPERATIONS, Actor, Party, Role
-from apps.core.rules.refusals import Conflict, Text
-from apps.core.services import notices
-from apps.core.workflow import Awaiting, Workflow
+from apps.core.actors import CLOCK, OPERATIONS, Actor, Role
+from apps.core.rules.refusals import Conflict, Refusal, Text
+from apps.core.services import audit, notices
+from apps.core.workflow import Awaiting, Workflow, action
 from apps.ledger.models import Entry
 from apps.ledger.services import posting
+from apps.ledger.services.movements import require_alive
 from apps.rulebook import selectors as rulebook
 from apps.rulebook.services import RECOUNT_TERMS
 
 State = Shortfall.State
-ITS_BACK_OFFICE = Party((Role.BACK_OFFICE,), of=("member_id",))
+
+# Higher apps add a function to be told of legs that have settled late.
+SETTLED_LATE: list[Callable[[QuerySet[Leg]], None]] = []
 
 flow = Workflow(
     Shortfall,
@@ -53,11 +64,14 @@ def _recount_terms() -> None:
 RECOUNT_TERMS.append(_recount_terms)
 
 
-def open_cases(batch: Batch, extracted: Sequence[tuple[int, Delivery[int], Slot[int]]]) -> None:
-    """A case for each (leg, its delivery, the short position that it debits)."""
+def open_cases(
+    batch: Batch, extracted: Sequence[tuple[int, Slot[int], str]], actor: Actor = CLOCK
+) -> list[Shortfall]:
+    """A case for each (leg, the position that cannot bear it, the cause)."""
     if not extracted:
-        return
-    due = _due(batch)
+        return []
+    legs, due = Leg.objects.filter(pk__any=[row[0] for row in extracted]), _due(batch)
+    deliveries = obligations.deliveries(legs)
     cases = Shortfall.objects.bulk_create(
         (
             Shortfall(
@@ -66,15 +80,16 @@ def open_cases(batch: Batch, extracted: Sequence[tuple[int, Delivery[int], Slot[
                 member_id=slot.member,
                 account_id=slot.account,
                 asset=slot.asset,
-                needed=-delivery.movements()[slot],
+                cause=cause,
+                needed=_needed(deliveries[leg_id], slot, cause),
                 due=due,
             )
-            for leg_id, delivery, slot in extracted
+            for leg_id, slot, cause in extracted
         ),
         batch_size=2000,
     )
-    flow.start_all([case.pk for case in cases], actor=CLOCK)
-    contracts.mark_extracted(Leg.objects.filter(shortfall__batch=batch), actor=CLOCK)
+    flow.start_all([case.pk for case in cases], actor=actor)
+    contracts.mark_extracted(legs, actor=CLOCK)
     counts = Counter(case.member_id for case in cases)
     for case in {case.member_id: case for case in cases}.values():
         text = Text(
@@ -84,14 +99,89 @@ def open_cases(batch: Batch, extracted: Sequence[tuple[int, Delivery[int], Slot[
             count=counts[case.member_id],
         )
         notices.notify(notices.people(flow.informed, case), text, reverse("shortfall:list"))
-    sides = {
-        firm for _leg, delivery, _slot in extracted for firm in (delivery.buyer, delivery.seller)
+    others = {
+        firm
+        for case in cases
+        for firm in (deliveries[case.leg_id].buyer, deliveries[case.leg_id].seller)
+        if firm != case.member_id
     }
-    others = notices.people_at(sides - counts.keys(), Role.BACK_OFFICE)
     text = Text(
         "%(row)s: a counterparty's shortfall has delayed some of your contracts.", row=batch
     )
-    notices.notify(others, text, f"{reverse('contract:list')}?state=extracted")
+    url = f"{reverse('contract:list')}?state=extracted"
+    notices.notify(notices.people_at(others, Role.BACK_OFFICE), text, url)
+    return cases
+
+
+def hold_back_returns(batch: Batch) -> None:
+    """A second leg cannot return what its first has yet to deliver. That leg's member answers for it."""
+    returns = selectors.legs_in(batch).filter(number=2)
+    firsts = Shortfall.objects.filter(
+        state=State.OPEN, leg__contract__in=returns.values("contract")
+    )
+    members = dict(firsts.values_list("leg__contract_id", "member_id"))
+    held = returns.filter(contract__id__any=members) if members else returns.none()
+    numbers, extracted = dict(held.values_list("pk", "contract_id")), []
+    for pk, one in obligations.deliveries(held).items():
+        pays = one.buyer == members[numbers[pk]]
+        cash, stock = (
+            (one.buyer, None, one.currency),
+            (one.seller, one.seller_account, one.security),
+        )
+        extracted.append((pk, Slot(*(cash if pays else stock)), Shortfall.Cause.KNOCK_ON.value))
+    open_cases(batch, extracted)
+
+
+def _needed(delivery: Delivery[int], slot: Slot[int], cause: str) -> Decimal:
+    """Where one member is on both sides, its client owes the price, which the member's net hides."""
+    debit = -delivery.movements()[slot]
+    return max(debit, delivery.amount) if cause == Shortfall.Cause.REQUESTED else debit
+
+
+@action(
+    _("Ask to extract a contract"),
+    by=[CUSTODIANS],
+    form=forms.ExtractionRequestForm,
+    name="request",
+    grave=True,
+)
+def request_extraction(*, actor: Actor, contract: int, reason: str) -> Shortfall:
+    """For a contract of today that your client has not paid for. It leaves the batch at once."""
+    today = clock.today()
+    own = visible_contracts(actor).filter(selectors.unsealed(""), pk=contract)
+    legs = Leg.objects.filter(contract__in=own.values("pk"), settlement_date=today)
+
+    def paid_by_actor() -> tuple[Leg, Batch]:
+        for pk, delivery in obligations.deliveries(legs).items():
+            if actor.is_of(delivery.buyer):
+                leg = legs.get(pk=pk)
+                return leg, Batch.objects.get(day=today, cycle=leg.cycle, cut=leg.cut)
+        raise Refusal(
+            "not_yours_to_pay", "Your firm has nothing to pay today on this contract.", "contract"
+        )
+
+    batch = scheduling.flow.lock(paid_by_actor()[1])
+    leg, still = paid_by_actor()
+    until = timetable.times(batch)["extraction_request_until"]
+    if clock.now() > until or batch.state not in Batch.BEFORE_EXTRACTION or still.pk != batch.pk:
+        raise Conflict("too_late", "An extraction could be asked for until %(when)s.", when=until)
+    if Shortfall.objects.filter(leg=leg).exists():
+        raise Conflict("already_extracted", "This contract is already extracted.", "contract")
+    if Allocation.objects.filter(
+        contract_id=contract, state=Allocation.State.GIVEN_UP, firm_id=actor.firm_id or 0
+    ).exists():
+        raise Conflict(
+            "give_up_pending",
+            "Contract %(number)s has a give-up that awaits its answer.",
+            number=contract,
+        )
+    slot = Slot(actor.firm_id, None, leg.contract.currency)
+    (case,) = open_cases(batch, [(leg.pk, slot, Shortfall.Cause.REQUESTED)], actor)
+    state = {"source": case.state, "target": case.state}
+    audit.record(case, actor=actor, action=request_extraction.key, reason=reason, **state)
+    blocking.renet(batch)
+    incidents.review(batch)
+    return case
 
 
 def _after_its_batch(actor: Actor, case: Shortfall) -> None:
@@ -99,6 +189,11 @@ def _after_its_batch(actor: Actor, case: Shortfall) -> None:
         raise Conflict(
             "batch_not_settled", "An extracted contract can settle only after its batch has."
         )
+    if not selectors.in_turn(Shortfall.objects.filter(pk=case.pk)).exists():
+        raise Conflict(
+            "first_leg_unsettled", "The contract's first leg must settle before this one."
+        )
+    require_alive(case.leg.contract.emission)
     if not rulebook.calendar().is_business_day(clock.today()):
         raise Conflict("not_a_business_day", "%(day)s is not a business day.", day=clock.today())
 
@@ -113,15 +208,61 @@ def _after_its_batch(actor: Actor, case: Shortfall) -> None:
 )
 def settle_late(case: Shortfall, *, actor: Actor) -> None:
     """Settles the contract by itself, delivery against payment, out of available balances."""
-    nets = net(selectors.deliveries(Leg.objects.filter(pk=case.leg_id)).values())
+    legs = Leg.objects.filter(pk=case.leg_id)
+    nets = net(obligations.deliveries(legs).values())
     amounts = {blocking.available(slot): amount for slot, amount in nets.items()}
-    balances = posting.lock(amounts)
+    accounts = posting.Locked(amounts)
     if any(
-        balances[key] + amount < 0
+        accounts.balance(key) + amount < 0
         for key, amount in amounts.items()
         if key.member_id != case.member_id
     ):
         # The ledger's own refusal would quote another firm's balance.
         raise Conflict("counterparty_short", "The other side cannot deliver or pay at present.")
-    posting.post(Entry.Kind.LATE_SETTLEMENT, f"C-{case.leg.contract_id}", amounts)
-    contracts.mark_settled([case.leg_id], actor=actor)
+    accounts.post(Entry.Kind.LATE_SETTLEMENT, f"C-{case.leg.contract_id}", amounts)
+    _settled(Shortfall.objects.filter(pk=case.pk), legs, actor)
+
+
+def retry(batch: Batch) -> int:
+    """Settle, netted together, as many of the batch's cases as now can. Gives how many did."""
+    waiting = selectors.in_turn(selectors.to_retry(batch))
+    queue = obligations.queue(batch, Leg.objects.filter(pk__in=waiting.values("leg_id")))
+    slots = {slot for one in queue.obligations for slot in one.movements()}
+    accounts = posting.Locked([blocking.available(slot) for slot in slots])
+    balances = {slot: accounts.balance(blocking.available(slot)) for slot in slots}
+    taken = extract(queue.obligations, balances)
+    fitting = [at for at in range(len(queue.keys)) if at not in taken]
+    if not fitting:
+        return 0
+    nets = net(queue.obligations[at] for at in fitting)
+    amounts = {blocking.available(slot): amount for slot, amount in nets.items()}
+    accounts.post(Entry.Kind.LATE_SETTLEMENT, batch.reference, amounts)
+    leg_ids = [queue.keys[at][1] for at in fitting]
+    cases = Shortfall.objects.filter(leg__id__any=leg_ids)
+    settle_late.for_all(cases, actor=CLOCK)
+    _settled(cases, Leg.objects.filter(pk__any=leg_ids), CLOCK)
+    return len(fitting)
+
+
+def _settled(cases: QuerySet[Shortfall], legs: QuerySet[Leg], actor: Actor) -> None:
+    """The real-time fee is not for a knock-on, nor for a cycle that is itself in real time."""
+    contracts.mark_settled(legs, actor=actor)
+    for listener in SETTLED_LATE:
+        listener(legs)
+    liable = cases.filter(batch__cycle=Contract.Cycle.DEFERRED).exclude(
+        cause=Shortfall.Cause.KNOCK_ON
+    )
+    charge(
+        "fees.real_time",
+        [
+            Cause(case.member_id, case, Text("%(text)s", text=case))
+            for case in liable.select_related("leg").order_by("pk")
+            if case.member_id
+        ],
+    )
+    pairs = legs.values_list("contract__buyer_member_id", "contract__seller_member_id")
+    notices.notify(
+        notices.people_at({firm for pair in pairs for firm in pair}, Role.BACK_OFFICE),
+        Text("Extracted contracts of your firm have now settled."),
+        reverse("line:list"),
+    )

@@ -32,6 +32,7 @@ class InputForm(forms.Form):
     intro: ClassVar[StrOrPromise] = ""
     sections: ClassVar[Sequence[tuple[StrOrPromise, Sequence[str]]]] = ()
     linkable: ClassVar[tuple[str, ...]] = ()  # fields that a link's query string may fill in
+    counted: ClassVar[StrOrPromise] = ""  # says how many rows it made, if they were not loaded
     preview_template: ClassVar[str] = ""
     guide_template: ClassVar[str] = ""  # shown under a live preview
     rehearsed: ClassVar[bool] = False  # its result is shown, undone, for the user to confirm

@@ -63,7 +63,7 @@ class ActionView(View):
             return redirect(self.back_url())
         form = self.action.form(actor=self.actor, row=self.row)
         form.initial.update(
-            {name: request.GET[name] for name in form.linkable if name in request.GET}
+            {n: " ".join(request.GET.getlist(n)) for n in form.linkable if n in request.GET}
         )
         return self.page(form)
 
@@ -159,7 +159,8 @@ class ActionView(View):
     def outcome(self, result: Any) -> str:
         """Where the row that was made or moved now stands."""
         if isinstance(result, list):
-            return _("Done. Rows loaded: %(count)s.") % {"count": len(result)}
+            counted = self.action.form.counted or _("Done. Rows loaded: %(count)s.")
+            return counted % {"count": len(result)}
         if result is None and self.row:
             result = type(self.row)._default_manager.get(pk=self.row.pk)
         if isinstance(result, Stateful) and self.action.advances:

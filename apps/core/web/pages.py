@@ -51,6 +51,7 @@ class Pages:
     actions: ClassVar[Sequence[Action[..., Any]]] = ()
     open_to: ClassVar[tuple[Party, ...]] = (USERS,)
     title: ClassVar[StrOrPromise] = ""
+    ticks: ClassVar[bool] = False  # its rows have boxes, which the list's buttons take along
     empty: ClassVar[StrOrPromise] = ""
     lead_template: ClassVar[str] = ""
     template: ClassVar[str] = ""
@@ -148,6 +149,7 @@ class Pages:
             "title": self.title or capfirst(str(self.model._meta.verbose_name_plural)),
             "table": table,
             "filters": filters,
+            "ticks": self.ticks,
             "empty": self.empty,
             "buttons": self.buttons(request),
         }

@@ -1,13 +1,14 @@
-"""Printable forms: a title and sections of labelled lines."""
+"""Printable forms, of labelled lines, and listings, of tables."""
 
 import io
 from collections.abc import Sequence
+from decimal import Decimal
 from xml.sax.saxutils import escape
 
 from reportlab.lib import colors
-from reportlab.lib.pagesizes import letter
+from reportlab.lib.pagesizes import landscape, letter
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.platypus import Flowable, Paragraph, SimpleDocTemplate, Table
+from reportlab.platypus import Flowable, LongTable, Paragraph, SimpleDocTemplate, Table
 
 from apps.core import clock, wording
 
@@ -18,6 +19,9 @@ _HEADING = ParagraphStyle(
     "heading", _BODY, fontName="Helvetica-Bold", textColor=_INK, spaceBefore=16, spaceAfter=4
 )
 _TITLE = ParagraphStyle("title", _HEADING, fontSize=18, leading=22, spaceBefore=4)
+_CELL = ParagraphStyle("cell", _BODY, fontSize=7, leading=9)
+_RIGHT = ParagraphStyle("right", _CELL, alignment=2)
+_ROWS_A_TABLE = 500  # laying out one long table takes the square of its length
 
 
 def form(title: str, sections: Sequence[tuple[object, Sequence[tuple[object, object]]]]) -> bytes:
@@ -37,6 +41,47 @@ def form(title: str, sections: Sequence[tuple[object, Sequence[tuple[object, obj
     out = io.BytesIO()
     SimpleDocTemplate(out, pagesize=letter, title=title, topMargin=48, bottomMargin=48).build(story)
     return out.getvalue()
+
+
+def listing(
+    title: str,
+    about: str,
+    tables: Sequence[tuple[str, Sequence[Sequence[object]], Sequence[float]]],
+) -> bytes:
+    """Each table has a heading, rows of which the first is the header, and its columns' proportions."""
+    story: list[Flowable] = [_text(clock.exchange().name, _LABEL), _text(title, _TITLE)]
+    story.append(_text(about, _BODY))
+    style = [
+        ("LINEBELOW", (0, 0), (-1, -1), 0.5, _RULE),
+        ("BACKGROUND", (0, 0), (-1, 0), _RULE),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        *((f"{side}PADDING", (0, 0), (-1, -1), 3) for side in ("LEFT", "RIGHT")),
+    ]
+    for heading, (header, *rows), shares in tables:
+        widths = [f"{100 * share / sum(shares):.3f}%" for share in shares]
+        styles = [
+            _RIGHT if any(isinstance(row[at], Decimal) for row in rows) else _CELL
+            for at in range(len(header))
+        ]
+        story.append(_text(heading, _HEADING))
+        for start in range(0, len(rows), _ROWS_A_TABLE):
+            cells = [
+                list(map(_cell, row, styles))
+                for row in (header, *rows[start : start + _ROWS_A_TABLE])
+            ]
+            story.append(LongTable(cells, widths, style=style, repeatRows=1, splitInRow=True))
+    out, margins = (
+        io.BytesIO(),
+        {f"{side}Margin": 32 for side in ("top", "bottom", "left", "right")},
+    )
+    SimpleDocTemplate(out, pagesize=landscape(letter), title=title, **margins).build(story)
+    return out.getvalue()
+
+
+def _cell(value: object, style: ParagraphStyle) -> Paragraph:
+    if isinstance(value, Decimal):
+        return _text(wording.money(value), style)
+    return _text("" if value is None else value, style)
 
 
 def _text(value: object, style: ParagraphStyle) -> Paragraph:

@@ -1,3 +1,3 @@
-from apps.ledger.services import movements, posting
+from apps.ledger.services import funding, movements, posting
 
-__all__ = ["movements", "posting"]
+__all__ = ["funding", "movements", "posting"]

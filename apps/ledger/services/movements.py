@@ -1,9 +1,12 @@
 """Cash and securities entering and leaving the exchange."""
 
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, ExitStack
 from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import clock
 from apps.core.actors import OPERATIONS, Actor, Party, Role
 from apps.core.rules.refusals import Refusal, Text, refuse_any
 from apps.core.services import audit, notices
@@ -15,7 +18,10 @@ from apps.ledger.services.posting import Key, outside, post
 from apps.participants.models import CustodyAccount, Firm
 from apps.pricing.rules.lots import Lots
 
-_BACK_OFFICE = Party((Role.BACK_OFFICE,), of=("member_id",))
+ITS_BACK_OFFICE = Party((Role.BACK_OFFICE,), of=("member_id",))
+
+# Higher apps add a block to go around a credit: their own locks come before the ledger's.
+AROUND_FUNDING: list[Callable[[Key], AbstractContextManager[None]]] = []
 
 
 @action(
@@ -30,7 +36,7 @@ def record_cash(
 ) -> None:
     if amount <= 0:
         raise Refusal("not_positive", "It must be more than zero.", "amount")
-    _move(Key(member.pk, None, currency), direction, amount, reference, actor, record_cash.key)
+    move(Key(member.pk, None, currency), direction, amount, reference, actor, record_cash.key)
 
 
 @action(
@@ -51,7 +57,8 @@ def record_securities(
 ) -> None:
     refuse_any(Lots(emission.multiple, emission.multiple).problems(quantity))
     key = Key(account.custodian_id, account.pk, emission.code)
-    _move(key, direction, quantity, reference, actor, record_securities.key)
+    require_alive(emission)
+    move(key, direction, quantity, reference, actor, record_securities.key)
 
 
 def issue_securities(
@@ -62,13 +69,30 @@ def issue_securities(
     post(Entry.Kind.ISSUANCE, reference, {key: quantity, outside(key.asset): -quantity})
 
 
-def _move(
+def require_alive(emission: Emission) -> None:
+    """Once its holders are recorded for redemption, a security moves no more."""
+    if emission.maturity and emission.maturity <= clock.today():
+        raise Refusal(
+            "matured", "This security matured on %(day)s.", "emission", day=emission.maturity
+        )
+
+
+def fund(key: Key, kind: Entry.Kind, reference: str, amounts: Mapping[Key, Decimal]) -> Entry:
+    """An entry that changes what is available in `key`, which a batch may be waiting for."""
+    with ExitStack() as stack:
+        for around in AROUND_FUNDING:
+            stack.enter_context(around(key))
+        entry = post(kind, reference, amounts)
+    assert entry is not None
+    return entry
+
+
+def move(
     key: Key, direction: str, amount: Decimal, reference: str, actor: Actor, action_key: str
 ) -> None:
     kind = Entry.Kind(direction)
     signed = amount if kind == Entry.Kind.PAID_IN else -amount
-    entry = post(kind, reference, {key: signed, outside(key.asset): -signed})
-    assert entry is not None
+    entry = fund(key, kind, reference, {key: signed, outside(key.asset): -signed})
     audit.record(entry, actor=actor, action=action_key, reason=reference)
     text = Text(
         "%(movement)s: %(amount)s of %(asset)s.",
@@ -76,4 +100,4 @@ def _move(
         amount=amount,
         asset=key.asset,
     )
-    notices.notify(notices.people([_BACK_OFFICE], key), text, "/statement/")
+    notices.notify(notices.people([ITS_BACK_OFFICE], key), text, "/statement/")

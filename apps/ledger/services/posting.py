@@ -8,7 +8,8 @@ from django.db import connection
 
 from apps.core import clock
 from apps.core.rules.refusals import Conflict
-from apps.ledger.models import Account, Entry
+from apps.core.services import copying
+from apps.ledger.models import Account, Entry, Line
 
 Purpose = Account.Purpose
 
@@ -29,30 +30,47 @@ def lock(keys: Collection[Key]) -> dict[Key, Decimal]:
     return {key: balance for key, (_, balance) in _lock(keys).items()}
 
 
+def balance(key: Key) -> Decimal:
+    return lock([key])[key]
+
+
 def post(kind: Entry.Kind, reference: str, amounts: Mapping[Key, Decimal]) -> Entry | None:
     """One entry, whole or not at all; none if nothing moves."""
-    moved = {key: amount for key, amount in amounts.items() if amount}
-    if not moved:
-        return None
-    accounts = _lock(moved)
-    for key, amount in moved.items():
-        if key.purpose != Purpose.OUTSIDE and accounts[key][1] + amount < 0:
-            raise Conflict(
-                "insufficient_balance",
-                "It takes %(needed)s of %(asset)s, and only %(balance)s is available.",
-                needed=-amount,
-                asset=key.asset,
-                balance=accounts[key][1],
-            )
-    entry = Entry.objects.create(at=clock.now(), kind=kind, reference=reference)
-    lines = [(accounts[key][0], amount, accounts[key][1] + amount) for key, amount in moved.items()]
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "INSERT INTO ledger_line (entry_id, account_id, amount, balance) "
-            "SELECT %s, * FROM unnest(%s::bigint[], %s::numeric[], %s::numeric[])",
-            [entry.pk, *map(list, zip(*lines, strict=True))],
-        )
-    return entry
+    return Locked([key for key, amount in amounts.items() if amount]).post(kind, reference, amounts)
+
+
+class Locked:
+    """Accounts locked once, to be read and then moved by a single entry."""
+
+    def __init__(self, keys: Collection[Key]) -> None:
+        self._accounts = _lock(keys)
+
+    def balance(self, key: Key) -> Decimal:
+        return self._accounts[key][1]
+
+    def post(
+        self, kind: Entry.Kind, reference: str, amounts: Mapping[Key, Decimal]
+    ) -> Entry | None:
+        accounts, self._accounts = self._accounts, {}  # its balances are about to be out of date
+        lines = []
+        for key, amount in amounts.items():
+            if amount:
+                pk, balance = accounts[key]
+                if balance + amount < 0 and key.purpose != Purpose.OUTSIDE:
+                    raise Conflict(
+                        "insufficient_balance",
+                        "It takes %(needed)s of %(asset)s, and only %(balance)s is available.",
+                        needed=-amount,
+                        asset=key.asset,
+                        balance=balance,
+                    )
+                lines.append((pk, amount, balance + amount))
+        if not lines:
+            return None
+        entry = Entry.objects.create(at=clock.now(), kind=kind, reference=reference)
+        columns = ("entry_id", "account_id", "amount", "balance")
+        copying.insert(Line, columns, ((entry.pk, *line) for line in sorted(lines)))
+        return entry
 
 
 def _lock(keys: Collection[Key]) -> dict[Key, tuple[int, Decimal]]:

@@ -1,0 +1,22 @@
+from apps.clearing.models.allocations import Agreement, Allocation, Side
+from apps.clearing.models.batches import Batch, Extension, Position, Silence
+from apps.clearing.models.depositories import Reconciliation
+from apps.clearing.models.sheets import Sheet, SheetItem
+from apps.clearing.models.shortfalls import Forewarning, Incident, Proposal, Shortfall
+
+__all__ = [
+    "Agreement",
+    "Allocation",
+    "Batch",
+    "Extension",
+    "Forewarning",
+    "Incident",
+    "Position",
+    "Proposal",
+    "Reconciliation",
+    "Sheet",
+    "SheetItem",
+    "Shortfall",
+    "Side",
+    "Silence",
+]

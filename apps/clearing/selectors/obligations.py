@@ -1,0 +1,188 @@
+"""What legs and sheet items oblige each member to deliver: one by one, or netted by the database.
+
+`verify` holds the ledger, which `nets` moved, against the sum of `deliveries`.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from django.core.exceptions import EmptyResultSet
+from django.db import connection
+from django.db.models import QuerySet
+
+from apps.clearing.models import Batch, SheetItem
+from apps.clearing.rules.extraction import Group, rank
+from apps.clearing.rules.netting import Delivery, Obligation, Payment, Slot, Transfer, net
+from apps.clearing.selectors.batches import legs_in
+from apps.contracts.models import Leg, Share
+from apps.core import clock
+from apps.core.rules.money import ZERO
+from apps.issuers.models import Issuer
+from apps.ledger.models import Account
+from apps.marketdata.selectors import conversion
+from apps.rulebook.selectors import parameters
+
+Nets = dict[Slot[int], Decimal]
+BatchKey = tuple[date, str, int]
+
+_OF_CONTRACT = (
+    *("emission__code", "quantity", "currency", "placement_commission"),
+    *("buyer_member_id", "buyer_account_id", "seller_member_id", "seller_account_id"),
+    *(
+        f"{side}_{fee}"
+        for side in ("buyer", "seller")
+        for fee in ("commission", "ticket_fee", "vat")
+    ),
+)
+_COLUMNS = ("contract_id", "number", "amount", *(f"contract__{name}" for name in _OF_CONTRACT))
+
+_NETTING = """
+    WITH leg (day, cycle, cut, contract_id, number, amount, {names}) AS NOT MATERIALIZED ({legs})
+    SELECT day, cycle, cut, s.member, coalesce(share.account_id, s.account), emission__code,
+        sum(s.sign * (3 - 2 * number) * coalesce(share.quantity, leg.quantity))
+    FROM leg CROSS JOIN LATERAL (VALUES
+        ('buyer', buyer_member_id, buyer_account_id, 1),
+        ('seller', seller_member_id, seller_account_id, -1)
+    ) s (side, member, account, sign)
+    LEFT JOIN contracts_share share ON (share.contract_id, share.side) = (leg.contract_id, s.side)
+    GROUP BY 1, 2, 3, 4, 5, 6
+    UNION ALL
+    SELECT day, cycle, cut, s.member, NULL::bigint, currency, sum(s.amount) FROM (
+        SELECT day, cycle, cut, currency, buyer_member_id, seller_member_id,
+            sum(CASE number WHEN 1 THEN amount - placement_commission ELSE -amount END) AS paid,
+            sum((2 - number) * (buyer_commission + buyer_ticket_fee + buyer_vat)) AS buyer_fees,
+            sum((2 - number) * (seller_commission + seller_ticket_fee + seller_vat)) AS seller_fees
+        FROM leg GROUP BY 1, 2, 3, 4, 5, 6
+    ) pair CROSS JOIN LATERAL (VALUES
+        (buyer_member_id, -paid - buyer_fees),
+        (seller_member_id, paid - seller_fees),
+        (NULL::bigint, buyer_fees + seller_fees)
+    ) s (member, amount)
+    GROUP BY 1, 2, 3, 4, 5, 6
+"""
+
+
+def key_of(batch: Batch) -> BatchKey:
+    return batch.day, batch.cycle, batch.cut
+
+
+def nets_by_batch(legs: QuerySet[Leg], items: QuerySet[SheetItem]) -> dict[BatchKey, Nets]:
+    """Every position that the legs and items touch, even if it comes to zero."""
+    found: dict[BatchKey, Nets] = defaultdict(dict)
+    chosen = legs.order_by().values_list("settlement_date", "cycle", "cut", *_COLUMNS)
+    try:
+        sql, values = chosen.query.sql_with_params()
+    except EmptyResultSet:
+        pass
+    else:
+        with connection.cursor() as cursor:
+            cursor.execute(_NETTING.format(names=", ".join(_OF_CONTRACT), legs=sql), values)
+            for day, cycle, cut, member, account, asset, total in cursor.fetchall():
+                found[day, cycle, cut][Slot(member, account, asset)] = total
+    for item in items.select_related("batch"):
+        totals = found[key_of(item.batch)]
+        for slot, amount in transfer(item).movements().items():
+            totals[slot] = totals.get(slot, ZERO) + amount
+    return found
+
+
+def nets(batch: Batch, legs: QuerySet[Leg]) -> Nets:
+    """Of these legs of the batch, and of its items."""
+    return nets_by_batch(legs, items_in(batch))[key_of(batch)]
+
+
+def owed_to_members() -> Nets:
+    """What each slot would receive, on balance, if all that is extracted were to settle."""
+    waiting = Leg.objects.filter(shortfall__state="open")
+    return {slot: total for slot, total in net(deliveries(waiting).values()).items() if total > 0}
+
+
+def items_in(batch: Batch) -> QuerySet[SheetItem]:
+    return batch.items.exclude(state=SheetItem.State.CARRIED)
+
+
+def transfer(item: SheetItem) -> Transfer[int]:
+    return Transfer(item.payer_id, item.payee_id, item.amount, item.currency)
+
+
+def deliveries(legs: QuerySet[Leg]) -> dict[int, Delivery[int]]:
+    """By leg, in the order in which they were traded."""
+    shares: dict[tuple[int, str], tuple[tuple[int, Decimal], ...]] = defaultdict(tuple)
+    for share in Share.objects.filter(contract_id__in=legs.values("contract_id")).order_by("pk"):
+        shares[share.contract_id, share.side] += ((share.account_id, share.quantity),)
+    found = {}
+    rows = legs.order_by("contract_id", "number").values_list("id", *_COLUMNS)
+    for pk, contract, number, amount, *terms in rows.iterator(chunk_size=5000):
+        security, quantity, currency, placement = terms[:4]
+        buyer, seller, fees = terms[4:6], terms[6:8], terms[8:]
+        split = [shares.get((contract, side), ()) for side in ("buyer", "seller")]
+        payments = [
+            Payment(buyer[0], None, sum(fees[:3], ZERO)),
+            Payment(seller[0], None, sum(fees[3:], ZERO)),
+            Payment(seller[0], buyer[0], placement),
+        ]
+        if number == 2:
+            buyer, seller, payments, split = seller, buyer, [], split[::-1]
+        due = tuple(payment for payment in payments if payment.amount)
+        found[pk] = Delivery(
+            *(security, quantity, amount, currency, buyer[0], buyer[1], seller[0], seller[1]),
+            *(due, split[0], split[1]),
+        )
+    return found
+
+
+@dataclass(frozen=True)
+class Queue:
+    """A batch's obligations, the first to be extracted last. A key is "leg" or "item", and an id."""
+
+    keys: list[tuple[str, int]]
+    obligations: list[Obligation[int]]
+
+
+def queue(batch: Batch, legs: QuerySet[Leg] | None = None) -> Queue:
+    """Of the whole batch or, given `legs`, of those alone."""
+    items = items_in(batch) if legs is None else SheetItem.objects.none()
+    legs = legs_in(batch) if legs is None else legs
+    terms = legs.values_list(
+        "pk",
+        "number",
+        "contract__kind",
+        "contract__emission__issuer__sector",
+        "contract__emission__maturity",
+    )
+    ranks = {
+        pk: rank(kind, number, is_public=sector == Issuer.Sector.PUBLIC, is_debt=bool(maturity))
+        for pk, number, kind, sector, maturity in terms
+    }
+    entries: list[tuple[tuple[int, int], tuple[str, int], Obligation[int]]] = [
+        (ranks[pk], ("leg", pk), delivery) for pk, delivery in deliveries(legs).items()
+    ]
+    for item in items.order_by("pk"):
+        group = Group.FEES if item.charge_id else Group.OTHER_DEBITS
+        entries.append(((group, 0), ("item", item.pk), transfer(item)))
+    entries.sort(key=lambda entry: entry[0], reverse=True)  # which keeps the order of time
+    return Queue([entry[1] for entry in entries], [entry[2] for entry in entries])
+
+
+def resources(batch: Batch) -> Nets:
+    """What each slot could put into the batch, read without a lock: blocked for it, or available."""
+    found: Nets = defaultdict(Decimal)
+    free = Account.objects.filter(purpose=Account.Purpose.AVAILABLE, balance__gt=0)
+    for member, account, asset, amount in free.values_list(
+        "member_id", "custody_id", "asset", "balance"
+    ).union(batch.positions.values_list("member_id", "account_id", "asset", "blocked"), all=True):
+        found[Slot(member, account, asset)] += amount
+    return found
+
+
+def rates(batch: Batch, obligations: list[Obligation[int]]) -> dict[str, Fraction]:
+    """Each currency in the local one, at the latest selling rate."""
+    age = parameters(batch.day).count("fees.rate_max_age_days")
+    dates = {"trade_date": batch.day, "settlement_date": batch.day}
+    return {
+        code: conversion(code, clock.exchange().currency, **dates, max_age_days=age)
+        for code in {obligation.currency for obligation in obligations}
+    }

@@ -1,0 +1,73 @@
+"""When each thing happens to a batch (Reglas, settlement sections 2 to 6)."""
+
+from datetime import date, datetime, timedelta
+
+from apps.clearing.models import Batch, Silence
+from apps.contracts.models import Contract
+from apps.core import clock
+from apps.rulebook.selectors import calendar, parameters
+
+SILENCES = ("eve_broker_silence", "eve_custodian_silence", "broker_silence", "custodian_silence")
+STAGES = ("securities_block", "cash_block", "extraction", "settles")
+_ON_THE_EVE = ("give_up_until", "answer_until", *SILENCES[:2])
+_WINDOWS = (
+    *("reassign_until", "extra_reassign_until", "afternoon_until"),
+    *("securities_funding_until", "extraction_request_until"),
+)
+
+
+def stage_time(stage: str, day: date) -> datetime:
+    """As printed, for the deferred batch."""
+    return clock.at(day, parameters(day).hour(f"settlement.{stage}"))
+
+
+def _group(batch: Batch) -> str:
+    """An extraordinary batch is retried as the deferred one is."""
+    is_plain = batch.cycle in (Contract.Cycle.DEFERRED, Contract.Cycle.EXTRAORDINARY)
+    return "settlement" if is_plain else f"settlement_{batch.cycle}"
+
+
+def times(batch: Batch) -> dict[str, datetime]:
+    """By stage or window, with the extensions granted. No stage overtakes a silence."""
+    rules, group = parameters(batch.day), _group(batch)
+
+    def at(key: str, day: date = batch.day) -> datetime:
+        return clock.at(day, rules.hour(key))
+
+    found = {name: at(f"settlement.{name}") for name in _WINDOWS}
+    if batch.fixed_at:
+        found |= dict.fromkeys((*SILENCES[2:], *STAGES), batch.fixed_at.astimezone(clock.zone()))
+    elif batch.is_deferred:
+        eve = calendar().add(batch.day, -1)
+        found |= {name: at(f"{group}.{name}", eve) for name in _ON_THE_EVE}
+        found |= {name: at(f"{group}.{name}") for name in ("early_block", *SILENCES[2:], *STAGES)}
+    else:
+        found |= {name: at(f"{group}.{name}") for name in SILENCES[2:]}
+        found |= dict.fromkeys(STAGES[:2], at(f"{group}.sent"))
+        found |= dict.fromkeys(STAGES[2:], at(f"{group}.settles"))
+    for silence, minutes in batch.delays:
+        for name in SILENCES[silence : (silence | 1) + 1]:  # the custodians' follows the brokers'
+            found[name] += timedelta(minutes=minutes)
+    closes = found[SILENCES[Silence.CUSTODIANS]]
+    found["afternoon_until"] += max(closes - found["securities_block"], timedelta())
+    for name in STAGES:
+        found[name] = max(found[name], closes)
+    if not batch.is_deferred:
+        found["extraction_request_until"] = found["extraction"]
+    return found
+
+
+def retry_windows(batch: Batch) -> list[datetime]:
+    """When what was extracted is tried again, on the batch's own day."""
+    rules, group = parameters(batch.day), _group(batch)
+    step = timedelta(minutes=max(rules.count(f"{group}.retry_minutes"), 1))
+    first, last = (clock.at(batch.day, rules.hour(f"{group}.retry_{n}")) for n in ("from", "until"))
+    settles = times(batch)["settles"]
+    first = settles + step if batch.fixed_at else first
+    windows = (first + step * n for n in range((last - first) // step + 1))
+    return [window for window in windows if window > settles]
+
+
+def next_retry(batch: Batch) -> datetime | None:
+    windows = retry_windows(batch)
+    return next((at for at in windows if not batch.retried_at or at > batch.retried_at), None)

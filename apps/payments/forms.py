@@ -1,0 +1,33 @@
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.forms import InputForm, fields
+from apps.emissions.forms import EmissionField
+from apps.emissions.models import Emission
+from apps.payments import selectors
+
+
+class DividendForm(InputForm):
+    intro = _("For shares and fund units. The exchange reviews it, and then announces it.")
+    emission = EmissionField(Emission.objects.none())
+    per_unit = fields.PriceField(label=_("Gross amount for each unit"))
+    withholding_pct = fields.PercentField(label=_("Withholding tax (%)"), initial=0)
+    record_date = fields.DateField(label=_("Holders at the close of"))
+    due_on = fields.DateField(label=_("Due on"))
+
+    def prepare(self) -> None:
+        own = selectors.own_emissions(self.actor).filter(maturity=None)
+        self.offer("emission", own, choose_if_alone=True)
+
+
+class AmortisationForm(InputForm):
+    intro = _(
+        "On a coupon date, every holding is reduced by the same share, which is repaid at the "
+        "redemption value. The exchange checks it against the prospectus."
+    )
+    emission = EmissionField(Emission.objects.none())
+    retired_pct = fields.PercentField(label=_("Share of the outstanding face value (%)"))
+    due_on = fields.DateField(label=_("Coupon date"))
+
+    def prepare(self) -> None:
+        own = selectors.own_emissions(self.actor).exclude(frequency=None)
+        self.offer("emission", own, choose_if_alone=True)
