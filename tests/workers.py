@@ -28,16 +28,21 @@ def is_anyone_blocked():
         return cursor.fetchone()[0]
 
 
+def environment():
+    """For another process, on this test's database."""
+    where = connection.settings_dict
+    return {
+        **os.environ,
+        "DATABASE_URL": f"postgresql://postgres@{quote(where['HOST'], safe='')}/{where['NAME']}",
+        "DJANGO_SETTINGS_MODULE": "portal.settings",
+        "CELERY_SKIP_CHECKS": "1",
+        "C_FORCE_ROOT": "1",
+    }
+
+
 class Workers:
     def __init__(self, stack):
-        where, self._stack = connection.settings_dict, stack
-        self._environment = {
-            **os.environ,
-            "DATABASE_URL": f"postgresql://postgres@{quote(where['HOST'], safe='')}/{where['NAME']}",
-            "DJANGO_SETTINGS_MODULE": "portal.settings",
-            "CELERY_SKIP_CHECKS": "1",
-            "C_FORCE_ROOT": "1",
-        }
+        self._stack, self._environment = stack, environment()
         self._run(broker.command(settings.RUEDA_HOME))
         wait_for(lambda: broker.is_up(settings.RUEDA_HOME))
         app = stack.enter_context(Celery(broker=settings.CELERY_BROKER_URL, set_as_current=False))

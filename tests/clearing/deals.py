@@ -34,7 +34,7 @@ def terms(buyer, seller, quantity=1000, amount=1000, *, day=WEDNESDAY, code=BOND
         parties[f"{side}_id"] = kept.holder_id or kept.custodian_id
         parties[f"{side}_member_id"], parties[f"{side}_account_id"] = kept.custodian_id, kept.pk
     return Deal(
-        *("COVE", clock.now(), emission.pk, Decimal(quantity), Decimal(100)),
+        *("TEST", clock.now(), emission.pk, Decimal(quantity), Decimal(100)),
         *("USD" if emission.currency == "USD" else "CRC", Decimal(amount), day),
         **parties,
         **more,

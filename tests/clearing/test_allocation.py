@@ -63,7 +63,7 @@ def test_many_sides_go_to_one_account_and_a_later_instruction_replaces_the_earli
     ("accounts", "code"),
     [
         ("ALFA-1: 6000; ALFA-2: 3000", "not_whole"),
-        ("ALFA-1: 9500; ALFA-2: 500", "not_a_multiple"),
+        ("ALFA-1: 9500; ALFA-2: 500", "off_multiple"),
         ("ALFA-1: 5000; ALFA-1: 5000", "account_repeated"),
         ("ALFA-1: 5000; ALFA-2", "required"),
         ("ALFA-1: 0", "not_whole"),

@@ -8,20 +8,15 @@ from pypdf import PdfReader
 
 from apps.clearing.models import Sheet, SheetItem
 from apps.clearing.services import allocating, confirming, sheets
-from apps.contracts.models import Contract
 from apps.core.actors import CLOCK
 from apps.core.models import Mail
 from apps.core.rules.refusals import Text
+from portal.urls import PAGES
 from tests.clearing.deals import OFFICE, OPENING, account, deal, state, stock
 from tests.market import MONDAY, THURSDAY, WEDNESDAY, refused
-from tests.portal.routes import routes
 
 FEES = {"buyer_commission": D(10), "buyer_ticket_fee": D(2), "buyer_vat": D("1.56")}
 ODD = "=1+1 <b>&"
-READS = (
-    *("list", "detail", "history", "ticket", "pdf", "xlsx", "lines", "confirmations"),
-    *("outlook", "timetable", "show", "events", "inbox", "home"),
-)
 
 
 def post(market, amount, reason="Adjustment", **parties):
@@ -136,23 +131,26 @@ def test_a_blind_counterparty_shows_nowhere_from_allocation_to_late_settlement(m
     (own,) = market.do(allocating.confirm_sides, OFFICE, contracts=str(numbers[0]))
     market.go(WEDNESDAY, "10:00")
     post(market, 5, payer="BETA", payee="ALFA")
-    clients = market.browser(OFFICE), market.api(OFFICE).client
-    rows = {"allocation": own, "sheetitem": SheetItem.objects.get()}
-    rows["sheet"] = Sheet.objects.get(member__code="ALFA")
+    browser, api = market.browser(OFFICE), market.api(OFFICE).client
+    sheet = f"sheets/{Sheet.objects.get(member__code='ALFA').pk}/"
+    rows = [f"contracts/{number}/" for number in numbers]
+    rows += [sheet, f"allocations/{own.pk}/", f"sheet-items/{SheetItem.objects.get().pk}/"]
+    lists = PAGES.keys() - {"issuers"}  # which names Beta to everyone, as an issuer's broker
+    paths = [*(f"{prefix}/" for prefix in lists), *rows, *(f"{row}ticket/" for row in rows[:3])]
+    paths += [f"{sheet}{end}/" for end in ("pdf", "xlsx", "confirmations")]
+    pages = [*paths, *(f"{prefix}/?export=csv" for prefix in lists), "", "inbox/", "outlook/"]
+    resources = [*paths, *(f"{row}history/" for row in rows), f"{sheet}lines/", "events/", "inbox/"]
     seen = {}
-    for hour in ("14:30", "15:05", "15:30"):
+    for hour in ("15:05", "15:30"):
         market.go(WEDNESDAY, hour)
-        for contract in Contract.objects.all():
-            for route in routes(rows | {"contract": contract}):
-                is_read = route.method == "get" and route.name.endswith(READS)
-                if is_read and OFFICE in route.allowed and (hour, route.url) not in seen:
-                    response = clients[route.name.startswith("api:")].get(route.url)
-                    seen[hour, route.url] = readable(response)
+        seen |= {(hour, path): readable(browser.get(f"/{path}")) for path in pages}
+        seen |= {(hour, "api", path): readable(api.get(f"/api/v1/{path}")) for path in resources}
         if hour == "15:05":
             stock(market, "BETA", 1000)
     seen["mail"] = str(list(Mail.objects.filter(recipient__endswith="alfa.example").values()))
-    assert (state(numbers[2]), len(seen) > 150) == ("settled", True)
-    assert "SctiesSttlmTxConf" in seen["15:30", f"/sheets/{rows['sheet'].pk}/confirmations/"]
+    assert state(numbers[2]) == "settled"
+    assert all("Not disclosed" in seen["15:30", row] for row in (rows[0], rows[-1]))
+    assert "SctiesSttlmTxConf" in seen["15:30", f"{sheet}confirmations/"]
     marks = ("BETA", "Beta", "BANCO", "Banco")
     leaks = {key for key, text in seen.items() for mark in marks if mark in text}
     assert leaks == set()

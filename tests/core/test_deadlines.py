@@ -1,6 +1,6 @@
 from apps.auctions.services import stages
 from apps.contracts.models import Contract
-from apps.core import tasks
+from apps.core import clock, tasks
 from apps.core.models import AuditEntry, Deadline, Notice
 from apps.core.services import deadlines
 from apps.ledger.models import Entry
@@ -47,9 +47,8 @@ def test_a_deadline_that_raises_is_retried_and_holds_back_only_its_own_row(marke
 def test_ticks_at_once_fire_each_deadline_once(committed):
     committed.allotted(("alfa", 5, 1000), code=BILL)
     committed.go(THURSDAY, "09:00", tick=False)
-    assert (
-        sum(together(*[lambda: deadlines.fire_due(wait=True)] * 3)) == 6
-    )  # the close, and a batch's five
+    fired = together(*[lambda: deadlines.fire_due(wait=True)] * 3)
+    assert sum(fired) == 10  # the close, and a batch's four silences and five stages
     committed.verify()
 
 
@@ -59,7 +58,8 @@ def test_a_task_delivered_twice_has_one_effect(committed, workers):
     for _ in range(4):
         workers.send("apps.core.tasks.tick", task_id="the-same-message")
     workers.start(processes=2)
-    wait_for(lambda: not Deadline.objects.exists() and workers.are_idle())
+    due = Deadline.objects.filter(due_at__lte=clock.now())
+    wait_for(lambda: not due.exists() and workers.are_idle())
     assert Contract.objects.get().state == "settled"
     assert (Entry.objects.filter(kind="settlement").count(), committed.balance("ALFA", BILL)) == (
         1,

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from django.core.files.base import ContentFile
 from django.urls import URLResolver, get_resolver, reverse
 
-from apps.clearing.models import Batch, Shortfall
 from apps.contracts.models import Contract
 from apps.core.models import Document
 from apps.emissions import services as emissions
@@ -13,7 +12,8 @@ from apps.issuers.models import Issuer
 from apps.ledger.services import movements
 from apps.sandbox.simulation.engine import ask
 from portal.api import RESOURCES
-from tests.market import BILL, BOND, PDF, PEOPLE, THURSDAY, WEDNESDAY
+from tests.clearing.scene import scene as clearing_scene
+from tests.market import BILL, BOND, PDF, PEOPLE, THURSDAY
 from tests.trading.scene import trading_scene
 
 STAFF = {"listing", "operations", "administrator"}
@@ -25,6 +25,10 @@ TRADERS = {"issuer", "company", "alfa", "beta", "gama", "delta", "pension"}
 BROKERS = {"alfa", "beta", "gama", "delta"}
 FILERS = {"issuer", "company", "beta"}
 FIRM_ADMINISTRATORS = {"issuer", "company", "alfa_administrator", "gama", "delta"}
+ISSUERS = {"issuer", "company"}
+BROKERS_OFFICES = {"alfa_back_office", "beta", "gama", "delta"}
+CUSTODIANS = BROKERS_OFFICES | {"bank"}
+BACK_OFFICES = CUSTODIANS | {"pension"}
 ALFAS_MANAGERS = {"alfa_administrator", "administrator"}
 
 # By model: who reaches its list, its row, and each action or page of its own.
@@ -89,15 +93,65 @@ ACCESS = {
         "attach": LISTING | {"issuer"},
     },
     "contract": {"list": USERS, "detail history ticket": STAFF | ALFA | {"issuer"}},
-    "account": {"list": USERS, "cash securities": OPERATIONS},
+    "account": {"list": USERS, "cash securities": OPERATIONS, "transfer": CUSTODIANS},
     "line": {"list": USERS},
     "charge": {"list": USERS},
-    "position": {"list": USERS},
-    "batch": {"list detail": STAFF},
+    "deposit": {
+        "list": USERS,
+        "cash securities": CUSTODIANS | ISSUERS,
+        "detail history": STAFF | ALFA,
+        "credit reject": OPERATIONS,
+    },
+    "side": {
+        "list": USERS,
+        "allocate": BACK_OFFICES | OPERATIONS,
+        "confirm upload": BACK_OFFICES,
+        "give_up": BROKERS_OFFICES,
+        "reconfirm": CUSTODIANS,
+        "reassign": CUSTODIANS | OPERATIONS,
+    },
+    "allocation": {
+        "list": USERS,
+        "accept_many": CUSTODIANS,
+        "detail history": STAFF | ALFA | {"bank"},
+        "confirm": {"alfa_back_office", "bank"},
+        "reconfirm accept reject": {"bank"},
+    },
+    "agreement": {
+        "list": USERS,
+        "propose": BROKERS_OFFICES,
+        "detail history": STAFF | ALFA | {"bank"},
+        "accept": {"bank"},
+        "decline notice": {"alfa_back_office", "bank"},
+    },
+    "extension": {
+        "list": USERS,
+        "request": BACK_OFFICES,
+        "detail history": STAFF | ALFA,
+        "grant decline": OPERATIONS,
+    },
+    "sheet": {"list": USERS, "detail history lines pdf xlsx confirmations": STAFF | {"issuer"}},
+    "sheetitem": {"list": USERS, "detail history": STAFF | ALFA, "post collect": OPERATIONS},
+    "position": {"list outlook timetable": USERS},
+    "batch": {"list detail board file": STAFF, "extraordinary propose": OPERATIONS},
+    "incident": {"list": USERS, "detail history": STAFF | {"delta"}},
+    "proposal": {"list detail": STAFF, "adopt drop": OPERATIONS},
+    "reconciliation": {"list detail breaks": STAFF, "upload explain": OPERATIONS},
+    "payment": {
+        "list": USERS,
+        "dividend amortise": ISSUERS,
+        "detail history": STAFF | {"company"},
+        "announce": LISTING,
+        "reject": LISTING | {"company"},
+        "pay": OPERATIONS | {"company"},
+    },
+    "entitlement": {"list": USERS},
+    "referencerate": {"list": ALL, "enter": OPERATIONS},
     "shortfall": {
         "list": USERS,
         "detail history": STAFF | {"delta"},
         "settle": OPERATIONS | {"delta"},
+        "request": CUSTODIANS,
     },
     "firm": {
         "list": USERS,
@@ -123,7 +177,8 @@ OTHERS = {
     "language sign_out admin:password_change admin:app_list": ALL,
     "inbox account second_factor disable_second_factor change_password revoke_token": USERS,
     "api:clock api:inbox api:market api:depth screen:list screen:live": USERS,
-    "api:events": USERS - STAFF,
+    "outlook:show": USERS,
+    "api:events iso:holdings api:semt002": USERS - STAFF,
     "document api:document": STAFF | {"issuer"},
     "admin:index admin:jsi18n admin:search sandbox:clock sandbox:next_event sandbox:mail": STAFF,
     "admin:login auction:book": set(),  # one leads to the portal's; the other is sealed as yet
@@ -144,7 +199,7 @@ class Route:
 def scene(market):
     """Rows of the treasury, of Alfa and of Delta, with an auction taking bids. Nothing is bid yet."""
     market.allotted(("alfa", 5, 1000), ("delta", 5, 1000), code=BILL)
-    market.go(WEDNESDAY, "15:00")
+    clearing = clearing_scene(market)
     emission = market.file_emission()
     emissions.attach_to_emission(
         emission, actor=market.actor("issuer"), documents=[ContentFile(PDF, "a.pdf")]
@@ -159,15 +214,14 @@ def scene(market):
     auction = market.open_auction(day=THURSDAY)
     return {
         **trading_scene(market),
+        **clearing,
         "approval": ask(movements.record_cash, market.actor("operations"), **cash),
         "auction": auction,
-        "batch": Batch.objects.get(),
         "contract": Contract.objects.get(buyer__code="ALFA"),
         "document": Document.objects.get(),
         "emission": emission,
         "firm": market.user("alfa").firm,
         "issuer": Issuer.objects.get(firm__code="TESORO"),
-        "shortfall": Shortfall.objects.get(),
         "user": market.user("alfa"),
     }
 

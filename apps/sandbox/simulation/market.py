@@ -19,11 +19,20 @@ from apps.rulebook import selectors as rulebook
 from apps.rulebook import shipped
 from apps.rulebook.rules.calendar import Calendar
 from apps.sandbox import services
-from apps.sandbox.simulation import back_office, blocks, books, dealing, listing, primary
+from apps.sandbox.simulation import (
+    back_office,
+    blocks,
+    books,
+    dealing,
+    listing,
+    paying,
+    primary,
+    settling,
+)
 from apps.sandbox.simulation.engine import DAY_STARTS, Day
 from apps.sandbox.simulation.founding import found_sandbox
 
-PLAYERS = (listing, primary, dealing, books, blocks, back_office)
+PLAYERS = (listing, primary, dealing, books, blocks, settling, paying, back_office)
 DEMO_DAYS, DEMO_SEED = 6, 1
 _STEPS = [step for player in PLAYERS for step in player.STEPS]
 
