@@ -63,7 +63,7 @@ class Contract(Stateful):
         BUYER = "buyer", _("Purchase")
         SELLER = "seller", _("Sale")
 
-    state = state_field(State)
+    state = state_field(State, indexed=False)
     venue = models.CharField(_("venue"), max_length=8)
     kind = models.CharField(_("kind"), max_length=20, choices=Kind, default=Kind.SALE)
     traded_at = models.DateTimeField(_("traded at"))
@@ -103,12 +103,23 @@ class Contract(Stateful):
     seller_commission = _fee(_("exchange commission"))
     seller_ticket_fee = _fee(_("ticket fee"))
     seller_vat = _fee(_("VAT"))
-    seller_agent = _firm(_("representative broker"), null=True)
+    seller_agent = _firm(_("representative broker"), null=True, db_index=False)
     placement_commission = _fee(_("placement commission"))  # from the seller to the buyer
 
     class Meta:
         verbose_name = _("contract")
         verbose_name_plural = _("contracts")
+        # Partial, because settling a batch writes every contract into each full index again.
+        indexes = [
+            models.Index(
+                name="unsettled_contracts", fields=["state"], condition=~Q(state="settled")
+            ),
+            models.Index(
+                name="placed_contracts",
+                fields=["seller_agent"],
+                condition=Q(seller_agent__isnull=False),
+            ),
+        ]
         constraints = [
             models.CheckConstraint(
                 name="a_contract_moves_something", condition=Q(quantity__gt=0, amount__gte=0)

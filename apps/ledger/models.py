@@ -50,7 +50,7 @@ class Account(models.Model):
                 name="no_overdraft", condition=Q(balance__gte=0) | Q(purpose="outside")
             ),
         ]
-        triggers = [triggers.MOVED_ONLY_BY_LINES]
+        triggers = triggers.MOVED_ONLY_BY_LINES
 
     def __str__(self) -> str:
         return f"{self.asset} {self.purpose} ({self.pk})"

@@ -1,5 +1,7 @@
 """What PostgreSQL itself enforces on the ledger, whatever the application does."""
 
+from typing import Any
+
 import pgtrigger
 
 # Each INSERT must balance by itself, so an entry's lines go in together, in one statement.
@@ -24,15 +26,23 @@ BALANCE_AND_POST = pgtrigger.Trigger(
     """,
 )
 
-MOVED_ONLY_BY_LINES = pgtrigger.Trigger(
-    name="moved_only_by_lines",
-    when=pgtrigger.Before,
-    operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
-    func="""
-        IF (TG_OP = 'INSERT' AND NEW.balance = 0) OR (TG_OP = 'UPDATE' AND pg_trigger_depth() > 1) THEN
-            RETURN NEW;
-        END IF;
-        RAISE EXCEPTION 'A ledger account changes only through its lines'
-            USING ERRCODE = 'check_violation';
-    """,
-)
+
+def _refusal(name: str, operation: Any, condition: str) -> pgtrigger.Trigger:
+    """The test is the trigger's condition: entering its function costs more than the write does."""
+    return pgtrigger.Trigger(
+        name=name,
+        when=pgtrigger.Before,
+        operation=operation,
+        condition=pgtrigger.Condition(condition),
+        func="""
+            RAISE EXCEPTION 'A ledger account changes only through its lines'
+                USING ERRCODE = 'check_violation';
+        """,
+    )
+
+
+MOVED_ONLY_BY_LINES = [
+    _refusal("opens_empty", pgtrigger.Insert, "NEW.balance <> 0"),
+    _refusal("moved_only_by_lines", pgtrigger.Update, "pg_trigger_depth() = 0"),
+    _refusal("never_deleted", pgtrigger.Delete, "true"),
+]

@@ -61,7 +61,8 @@ def legs_of(batch: Batch) -> QuerySet[Leg]:
 
 
 def legs_in(batch: Batch) -> QuerySet[Leg]:
-    return legs_of(batch).filter(shortfall=None)
+    """With no join, so that an update of them runs in the table's own order."""
+    return legs_of(batch).filter(~Exists(Shortfall.objects.filter(leg=OuterRef("pk"))))
 
 
 def earlier_legs(batch: Batch) -> QuerySet[Leg]:
