@@ -61,7 +61,7 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
         [
             (_("Contracts"), "contract", (USERS,)),
             (_("To allocate"), "side", _BIDDERS),
-            (_("Allocations and give-ups"), "allocation", _BIDDERS),
+            (_("Allocations"), "allocation", _BIDDERS),
             (_("Outlook"), "outlook:show", (USERS,)),
             (_("Sheets"), "sheet", (USERS,)),
             (_("Debits and credits"), "sheetitem", (USERS,)),

@@ -15,4 +15,5 @@ class PaymentAdmin(BackOffice):
 @admin.register(Entitlement)
 class EntitlementAdmin(BackOffice):
     pages = views.EntitlementPages()
+    more_columns = ("member",)
     search_fields = ("payment__emission__code", "member__code", "account__code")

@@ -85,7 +85,7 @@ class Entitlement(models.Model):
     payment = models.ForeignKey(
         Payment, models.PROTECT, related_name="entitlements", db_index=False
     )
-    member = models.ForeignKey(Firm, models.PROTECT, related_name="+")
+    member = models.ForeignKey(Firm, models.PROTECT, related_name="+", verbose_name=_("member"))
     account = models.ForeignKey(CustodyAccount, models.PROTECT, related_name="+")
     quantity = AmountField(_("quantity"))
     retired = AmountField(_("face value repaid"))

@@ -67,7 +67,6 @@ class EntitlementTable(tables.Table):
     )
     emission = tables.Name(_("Security"), "payment__emission", order_by="payment__emission__code")
     kind = tables.Column(_("Kind"), "payment__kind")
-    member = tables.Column(_("Member"), "member__code")
     account = tables.Name(_("Account"), "account__code")
     quantity = tables.Figure(_("Quantity"))
     income = tables.Figure(_("Gross income"), shown=wording.money)

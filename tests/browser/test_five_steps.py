@@ -122,14 +122,15 @@ def test_from_filing_to_settlement(server, person):
 
     # 5. The batch settles Alfa's contract, and leaves Delta's with staff.
     shows(staff, "Saltar al final de su liquidación", within=".sandbox-bar")
+    day = staff.locator(".sandbox-bar [name=day]").input_value()
+    reference = f"L-{day.replace('-', '')}"
     click(staff, re.compile("Lotes"))
-    expect(staff.locator("#result_list tbody tr").first).to_have_text(
-        re.compile(r"^\s*\d+ \w+ \d{4}\s+Recibiendo contratos\s*$")
-    )
-    staff.locator("#result_list tbody a").first.click()
+    staff.locator("#result_list tbody tr", has_text=reference).get_by_role("link").click()
     for stage, state in [
+        *[("Silencio positivo", "Recibiendo contratos")] * 2,
         ("Bloqueo de valores de días previos", "Valores de días previos bloqueados"),
-        ("Bloqueo de valores", "Valores bloqueados"),
+        ("Silencio positivo", "Valores de días previos bloqueados"),
+        ("Silencio positivo", "Valores bloqueados"),
         ("Bloqueo de efectivo", "Efectivo bloqueado"),
         ("Exclusión de faltantes", "Listo para liquidar"),
         ("Liquidación", "Liquidado"),

@@ -130,3 +130,38 @@ def test_a_change_to_an_order_that_has_gone_is_reported_and_skipped(calc):
 def test_a_bad_order_stops_the_whole_file(calc, name, content, message):
     status, out, err = calc(name, content)
     assert (status, out, message in err) == (1, "", True), err
+
+
+DAY = (
+    "contract,isin,quantity,amount,currency,buyer,buyer_account,seller,seller_account\n"
+    "1,X,1,600,CRC,A,A-1,B,B-1\n2,X,1,500,CRC,A,A-1,B,B-1\n3,X,1,500,CRC,A,A-1,B,B-1\n"
+)
+
+
+@pytest.fixture
+def shortfall(calc, tmp_path):
+    def run(contracts, balances, *options):
+        (path := tmp_path / "balances.csv").write_text(f"member,account,asset,balance\n{balances}")
+        return calc("shortfall", contracts, "--balances", str(path), *options)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("method", "settles"), [("rulebook", "yes no no"), ("optimal", "no yes yes")]
+)
+def test_a_short_buyer_loses_its_latest_contracts_or_the_least_value(shortfall, method, settles):
+    _, out, _ = shortfall(DAY, "a,,crc,1000\nB,B-1,X,3", "--method", method)
+    assert [line.split(",")[1] for line in out.splitlines()[1:]] == settles.split()
+
+
+def test_a_balance_in_the_wrong_kind_of_account_is_not_taken_for_zero(shortfall):
+    status, out, err = shortfall(DAY, "A,A-1,CRC,1000")
+    assert (status, out, "row 2, column account" in err) == (1, "", True)
+
+
+def test_two_currencies_need_a_rate_to_be_compared(shortfall):
+    day, balances = f"{DAY}4,X,1,2,USD,C,C-1,B,B-1", "A,,CRC,600\nC,,USD,2\nB,B-1,X,1"
+    assert "--rate" in shortfall(day, balances, "--method", "optimal")[2]
+    assert "4,yes" in shortfall(day, balances, "--method", "optimal", "--rate", "USD=301")[1]
+    assert "4,no" in shortfall(day, balances, "--method", "optimal", "--rate", "USD=299")[1]

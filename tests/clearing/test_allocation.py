@@ -19,6 +19,7 @@ from tests.market import (
     refused,
     together,
 )
+from tests.portal.test_bad_input import AWKWARD
 
 
 @pytest.fixture
@@ -279,3 +280,24 @@ def test_an_answer_and_a_new_instruction_at_once_leave_one_standing(committed):
     committed.go(WEDNESDAY, "15:00")
     assert held("BANCO", BOND) + held("ALFA-1", BOND) == 1000
     committed.verify()
+
+
+@pytest.mark.parametrize(
+    ("path", "who", "valid"),
+    [
+        (
+            "sides/give-up/",
+            OFFICE,
+            {"contracts": "{}", "custodian": "BANCO", "accounts": "BANCO-0"},
+        ),
+        ("extensions/", OFFICE, {"batch": "L-20270301", "reason": "R"}),
+        ("shortfalls/request/", OFFICE, {"contract": "{}", "reason": "R"}),
+    ],
+)
+def test_no_value_in_any_field_breaks_an_instruction(market, path, who, valid):
+    number, api = deal("ALFA", "BETA", day=MONDAY), market.api(who)
+    valid = {name: value.format(number) for name, value in valid.items()}
+    odd = [*AWKWARD, *(f"BANCO-0: {value}" for value in AWKWARD)]
+    bodies = [{**valid, name: value} for name in valid for value in odd]
+    assert api.post(f"{path}?dry_run=true", valid).status_code == 200
+    assert max(api.post(f"{path}?dry_run=true", body).status_code for body in bodies) < 500

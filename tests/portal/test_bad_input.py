@@ -101,6 +101,15 @@ WRITES = {
             "reference": "R",
         },
     ),
+    "deposits/cash/": ("delta", {"currency": "CRC", "amount": "1", "reference": "R"}),
+    "sheet-items/post/": (
+        "operations",
+        {"payer": "ALFA", "currency": "CRC", "amount": "1", "reason": "R"},
+    ),
+    "payments/dividend/": (
+        "company",
+        {"emission": SHARE, "per_unit": "1", "record_date": "2027-04-01", "due_on": "2027-04-02"},
+    ),
     "rates/enter/": ("operations", {"code": "USD", "day": "2020-01-01", "buy": "1", "sell": "2"}),
     "parameters/amend/": (
         "operations",

@@ -109,8 +109,8 @@ def _search(
     count, values = len(columns), [worth(obligations, [index], rates) for index in columns]
     unit = (max(values) or 1) / 10**6  # the solver is at ease with figures up to a million
     solver.addVars(count, [0.0] * count, [1.0] * count)
-    for column, value in enumerate(values):
-        solver.changeColCost(column, float(-value / unit))
+    for column, gain in enumerate(values):
+        solver.changeColCost(column, float(-gain / unit))
         solver.changeColIntegrality(column, highspy.HighsVarType.kInteger)
     for slot, row in rows.items():
         scale = max(map(abs, row.values())) / 1000

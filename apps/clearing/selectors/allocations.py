@@ -42,7 +42,7 @@ def sides(viewer: Actor) -> QuerySet[Side]:
         .annotate(state=state)  # type: ignore[no-redef]
         .select_related("contract__emission__issuer__firm", "batch", "leg", "firm", "member")
         .select_related("account", "allocation__member")
-        .order_by("batch__day", "-contract_id", "side")
+        .order_by("-contract_id")
     )
 
 

@@ -188,6 +188,7 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="participants.firm",
+                        verbose_name="member",
                     ),
                 ),
                 (

@@ -3,6 +3,8 @@
 from datetime import time
 from decimal import Decimal
 
+from apps.auctions.models import Auction
+from apps.auctions.services import bidding
 from apps.clearing.models import Allocation, Batch, SheetItem, Side
 from apps.clearing.rules import optimum
 from apps.clearing.rules.netting import Slot
@@ -21,9 +23,10 @@ from apps.clearing.services import (
 from apps.contracts.models import Contract
 from apps.core import clock
 from apps.core.actors import Actor
-from apps.core.rules.money import cents
+from apps.core.rules.money import ZERO
 from apps.core.tabular.writer import write_csv
 from apps.ledger.services import funding as deposits
+from apps.pricing.rules.valuation import Quote
 from apps.sandbox.simulation.dealing import attempt
 from apps.sandbox.simulation.engine import Day, Step, do, person
 from apps.sandbox.simulation.founding import THINLY_FUNDED
@@ -116,6 +119,14 @@ def collect(day: Day) -> None:
         do(deposits.reject_deposit, person(_DESK), sent, reason="No aparece en el banco.")
 
 
+def overreach(day: Day) -> None:
+    """Delta's last purchase is larger than one before it, which the rulebook's order does badly with."""
+    for auction in Auction.objects.filter(day=day.date, firm__code="TESORO", quote=Quote.PRICE):
+        for lots in (10, 300) if day.number % 12 == 1 else ():
+            quantity = auction.emission.multiple * lots
+            attempt(bidding.place_bid, person(_DELTA), auction, price="99.85", quantity=quantity)
+
+
 def fund(day: Day) -> None:
     """Delta pays for part of its purchases, and for a debit only once it has been carried."""
     member = person(_DELTA)
@@ -139,7 +150,8 @@ def _awkward_part(gap: outlook.Gap) -> Decimal | None:
     owed = obligations.queue(gap.batch).obligations
     rates, balances = obligations.rates(gap.batch, owed), obligations.resources(gap.batch)
     slot = Slot(gap.member.pk, None, gap.asset)
-    for part in (cents(gap.short * share / 20) for share in range(19, 0, -1)):
+    debits = sorted(-one.movements().get(slot, ZERO) for one in owed)
+    for part in (gap.short - debit for debit in debits if 0 < debit < gap.short):
         compared = optimum.compare(
             owed, {**balances, slot: balances[slot] + part}, rates, seconds=5
         )
@@ -164,6 +176,7 @@ def reconcile(day: Day) -> None:
 
 STEPS: list[Step] = [
     *((hour, lambda day: funding.look_ahead()) for hour in (time(8, 30), time(12, 25))),
+    (time(8, 50), overreach),
     (time(10, 20), collect),
     (time(10, 40), settle_apart),
     (time(12, 30), ask_for_time),
