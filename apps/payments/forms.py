@@ -31,3 +31,7 @@ class AmortisationForm(InputForm):
     def prepare(self) -> None:
         own = selectors.own_emissions(self.actor).exclude(frequency=None)
         self.offer("emission", own, choose_if_alone=True)
+
+
+class CouponForm(InputForm):
+    rate_pct = fields.PercentField(label=_("Gross annual rate, with the spread (%)"))

@@ -11,7 +11,7 @@ from apps.ledger.services import funding
 from apps.marketdata.models import Rate, ReferenceRate
 from apps.marketdata.services import enter_reference_rate
 from apps.payments.models import Payment
-from apps.payments.services import declaring, paying
+from apps.payments.services import declaring, paying, scheduling
 from tests.clearing.deals import OFFICE, OPENING, deal, held, stock, told
 from tests.market import FRIDAY, MONDAY, SHARE, THURSDAY, TUESDAY, WEDNESDAY, fresh, refused
 
@@ -119,6 +119,28 @@ def test_a_floating_coupon_is_reset_from_the_last_rate_before_its_period(market)
         market.do(enter_reference_rate, "operations", name="TBP", day=day, value_pct=value)
     market.go(THURSDAY, "10:00")
     assert (payment(day=APRIL_4).rate_pct, fresh(emission).gross_coupon_pct) == (6, 6)
+    market.go(APRIL_5, "08:00")
+    assert gained(market, "ALFA") == 850 + 425
+    market.verify()
+
+
+def test_staff_set_the_coupon_of_a_bond_with_a_cap(market):
+    admit(
+        market,
+        kind="floating",
+        reference_rate="TBP",
+        coupon_pct="10",
+        spread_pct="2",
+        trades_dirty=True,
+    )
+    stock(market, "ALFA", 100_000, CODE)
+    market.pay("TESORO", 10_000)
+    market.go(FRIDAY, "09:00")
+    assert (payment(day=APRIL_4).state, told(market, "operations", "Set the coupon")) == (
+        "fixing",
+        1,
+    )
+    market.do(scheduling.set_coupon, "operations", payment(day=APRIL_4), rate_pct="6")
     market.go(APRIL_5, "08:00")
     assert gained(market, "ALFA") == 850 + 425
     market.verify()

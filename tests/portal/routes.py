@@ -142,6 +142,7 @@ ACCESS = {
         "dividend amortise": ISSUERS,
         "detail history": STAFF | {"company"},
         "announce": LISTING,
+        "set": OPERATIONS,
         "reject": LISTING | {"company"},
         "pay": OPERATIONS | {"company"},
     },

@@ -1,18 +1,20 @@
 """A bond's own payments: each coupon as its period starts, and its redemption."""
 
 from datetime import date, time, timedelta
+from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import clock, wording
-from apps.core.actors import CLOCK, LISTING, Actor, Party, Role
+from apps.core.actors import CLOCK, LISTING, OPERATIONS, Actor, Party, Role
 from apps.core.rules.money import ZERO
+from apps.core.rules.refusals import Refusal
 from apps.core.workflow import Awaiting, Workflow
 from apps.emissions import services as emissions
 from apps.emissions.models import Emission
 from apps.marketdata.selectors import reference_rate
-from apps.payments import rules, selectors
+from apps.payments import forms, rules, selectors
 from apps.payments.models import Payment
 from apps.pricing.rules.schedule import period_around
 from apps.rulebook import selectors as rulebook
@@ -20,6 +22,7 @@ from apps.rulebook import selectors as rulebook
 State, Kind = Payment.State, Payment.Kind
 PAYERS = Party((Role.BACK_OFFICE,), of=("firm_id",))
 _BEHIND = Party((Role.BACK_OFFICE,), of=("firm_id",), when=lambda actor, row: not row.is_funded)
+_SETTERS = Party((Role.OPERATIONS,), when=lambda actor, row: row.emission.trades_dirty)
 
 flow = Workflow(
     Payment,
@@ -27,6 +30,7 @@ flow = Workflow(
     firms=("firm_id",),
     awaiting={
         State.FILED: Awaiting(_("Announce or reject"), (LISTING,), lambda row: row.record_date),
+        State.FIXING: Awaiting(_("Set the coupon"), (_SETTERS,), lambda row: row.record_date),
         State.RECORDED: Awaiting(_("Have the cash ready"), (PAYERS,), selectors.paying_time),
         State.DUE: Awaiting(_("Fund it and pay"), (_BEHIND,), selectors.paying_time),
     },
@@ -81,6 +85,7 @@ def schedule(emission: Emission) -> None:
     State.ANNOUNCED,
     _("Reset the coupon"),
     due=lambda payment: clock.at(payment.accrues_from, time.min),
+    when=lambda payment: not payment.emission.trades_dirty,
 )
 def reset_coupon(payment: Payment, *, actor: Actor) -> str:
     """From the last reference rate before its period. Contracts are then valued on it."""
@@ -92,6 +97,23 @@ def reset_coupon(payment: Payment, *, actor: Actor) -> str:
     payment.rate_pct = rules.reset_rate(found.value_pct, spread)
     emissions.record_reset(emission, payment.rate_pct - spread)
     return f"{found}: {wording.percentage(found.value_pct)}"
+
+
+@flow.transition(
+    [State.FIXING],
+    State.ANNOUNCED,
+    _("Set the coupon"),
+    by=[OPERATIONS],
+    when=lambda payment: payment.emission.trades_dirty,
+    form=forms.CouponForm,
+    second_person=True,
+)
+def set_coupon(payment: Payment, *, actor: Actor, rate_pct: Decimal) -> None:
+    """From the prospectus, for a bond with a cap, a floor or another term that is not recorded here."""
+    if not 0 <= rate_pct <= 100:
+        raise Refusal("bad_rate", "It must lie between 0%% and 100%%.", "rate_pct")
+    payment.rate_pct = rate_pct
+    emissions.record_reset(payment.emission, rate_pct - (payment.emission.spread_pct or ZERO))
 
 
 emissions.flow.followers.append(schedule)

@@ -13,7 +13,7 @@ from apps.ledger.services import movements
 from apps.participants.models import CustodyAccount
 from apps.payments import selectors
 from apps.payments.models import Payment
-from apps.payments.services import declaring
+from apps.payments.services import declaring, scheduling
 from apps.rulebook import selectors as rulebook
 from apps.sandbox import cast
 from apps.sandbox.simulation.engine import Day, Step, do, first_user, person
@@ -21,6 +21,7 @@ from apps.sandbox.simulation.listing import file_emission
 from apps.sandbox.simulation.settling import pay_in
 
 _ISSUER, _DESK = "issuer@cafetal.example", "listing@bolsa.example"
+_TICKERS = [ticker for ticker, *_rest in cast.ISSUERS]
 
 
 def list_old_bonds(day: Day) -> None:
@@ -68,10 +69,18 @@ def declare_dividends(day: Day) -> None:
             do(declaring.announce_payment, person(_DESK), declared)
 
 
+def set_coupons(day: Day) -> None:
+    """Those with a cap, which stay at it."""
+    capped = Payment.objects.filter(state=Payment.State.FIXING, emission__trades_dirty=True)
+    for payment in capped.filter(emission__issuer__firm__code__in=_TICKERS).order_by("pk"):
+        rate = payment.emission.terms.gross_coupon_pct
+        do(scheduling.set_coupon, person("operations@bolsa.example"), payment, rate_pct=rate)
+
+
 def fund(day: Day) -> None:
     """On the eve. What an index leaves unknown until the day is funded late, that afternoon."""
     own = Payment.objects.filter(
-        emission__issuer__firm__code__in=[ticker for ticker, *_rest in cast.ISSUERS],
+        emission__issuer__firm__code__in=_TICKERS,
         state__in=(Payment.State.ANNOUNCED, Payment.State.RECORDED, Payment.State.DUE),
         due_on__lte=rulebook.calendar().add(day.date, 1),
     )
@@ -83,6 +92,7 @@ def fund(day: Day) -> None:
 
 STEPS: list[Step] = [
     (time(8, 20), list_old_bonds),
+    (time(8, 25), set_coupons),
     (time(11, 10), declare_dividends),
     (time(16, 40), fund),
 ]
