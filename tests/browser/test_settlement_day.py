@@ -37,7 +37,7 @@ def go(staff, day, hour):
     staff.goto("/sandbox/clock/")
     staff.locator("main [name=day]").fill(day)
     staff.locator("main [name=hour]").fill(hour)
-    press(staff, "Mover el reloj")
+    press(staff, "Adelantar el reloj")
 
 
 def eventually(page, text):
@@ -52,9 +52,8 @@ def eventually(page, text):
 def tick(page, quantity, action):
     click(page, "Liquidación")
     click(page, "Por asignar")
-    page.locator("tr", has_text=re.compile(rf"\b{quantity}\s000\s000\b")).first.get_by_role(
-        "checkbox"
-    ).check()
+    cell = page.locator("td", has_text=re.compile(rf"^{quantity}\s000\s000$"))
+    page.locator("tr", has=cell).get_by_role("checkbox").check()
     press(page, action)
 
 
