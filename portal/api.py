@@ -24,6 +24,7 @@ from apps.trading.api.desk import Drafts, Limits, Selections, Watches
 from apps.trading.api.orders import Orders, Requests, Trades
 from apps.trading.api.quotations import Answers, Quotations, Waivers
 from apps.trading.api.sales import Counteroffers, SaleAuctions, Sales
+from apps.valuation.api import Marks, Ratings, Valuations, Vectors
 
 RESOURCES = {
     "auctions": Auctions,
@@ -44,6 +45,10 @@ RESOURCES = {
     "sales": Sales,
     "counteroffers": Counteroffers,
     "sale-auctions": SaleAuctions,
+    "marks": Marks,
+    "valuations": Valuations,
+    "vectors": Vectors,
+    "ratings": Ratings,
     "emissions": Emissions,
     "issuers": Issuers,
     "contracts": Contracts,

@@ -55,7 +55,17 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
         ],
     ),
     (_("Auctions"), [(_("Auctions"), "auction", _ALL), (_("Our bids"), "bid", _BIDDERS)]),
-    (_("Securities"), [(_("Emissions"), "emission", _ALL), (_("Issuers"), "issuer", _ALL)]),
+    (
+        _("Securities"),
+        [
+            (_("Emissions"), "emission", _ALL),
+            (_("Issuers"), "issuer", _ALL),
+            (_("Collateral margins"), "mark", _ALL),
+            (_("Daily valuations"), "valuation", _ALL),
+            (_("Risk ratings"), "rating", _ALL),
+            (_("Price vectors"), "vector", (Party(FIRM_ROLES, kinds=("vendor",)),)),
+        ],
+    ),
     (
         _("Settlement"),
         [
@@ -126,6 +136,16 @@ _ADMIN_MENU = [
             (_("Listed sales (TNE)"), "trading_sale", "storefront"),
             (_("Counter-offers"), "trading_counteroffer", "handshake"),
             (_("RTNE auctions"), "trading_saleauction", "timer"),
+        ],
+    ),
+    (
+        _("Valuation"),
+        [
+            (_("Daily valuations"), "valuation_valuation", "event_available"),
+            (_("Collateral margins"), "valuation_mark", "content_cut"),
+            (_("Price vectors"), "valuation_vector", "upload_file"),
+            (_("Risk ratings"), "valuation_rating", "grade"),
+            (_("Issuers' profiles"), "valuation_profile", "category"),
         ],
     ),
     (

@@ -69,6 +69,7 @@ INSTALLED_APPS = [
     "apps.payments",
     "apps.trading",
     "apps.auctions",
+    "apps.valuation",
     "apps.calculators",
     "apps.sandbox",
     "portal.apps.PortalConfig",

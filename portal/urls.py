@@ -23,6 +23,7 @@ from apps.trading.views.desk import DraftPages, LimitPages, SelectionPages, Watc
 from apps.trading.views.orders import OrderPages, TradePages
 from apps.trading.views.quotations import AnswerPages, QuotationPages, WaiverPages
 from apps.trading.views.sales import CounterofferPages, SaleAuctionPages, SalePages
+from apps.valuation.views.pages import MarkPages, RatingPages, ValuationPages, VectorPages
 from portal import views
 
 PAGES = {
@@ -43,6 +44,10 @@ PAGES = {
     "sales": SalePages(),
     "counteroffers": CounterofferPages(),
     "sale-auctions": SaleAuctionPages(),
+    "marks": MarkPages(),
+    "valuations": ValuationPages(),
+    "vectors": VectorPages(),
+    "ratings": RatingPages(),
     "emissions": EmissionPages(),
     "issuers": IssuerPages(),
     "contracts": ContractPages(),

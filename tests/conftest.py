@@ -15,11 +15,12 @@ from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from apps.core import clock
-from apps.core.models import Exchange
+from apps.core.models import Deadline, Exchange
 from apps.core.services import queued
 from apps.trading.services import matching
 from portal.embedded import postgres
 from tests.market import Market, build
+from tests.trading.floor import Floor
 from tests.workers import Workers
 
 hypothesis_settings.register_profile(
@@ -108,3 +109,14 @@ def in_english():
 def matched_while_waiting(monkeypatch):
     """A request that waits for the worker does the worker's job."""
     monkeypatch.setattr(queued, "pause", lambda seconds: matching.match_everything())
+
+
+@pytest.fixture
+def floor(market, matched_while_waiting):
+    """At 10:00 on Monday. Whatever a test does, no deadline may have failed, and `verify` holds."""
+    with ExitStack() as stack:
+        floor = Floor(stack)
+        floor.at("10:00")
+        yield floor
+        assert not Deadline.objects.filter(attempts__gt=0).exists()
+        floor.verify()

@@ -51,6 +51,7 @@ PEOPLE = {
     "delta": "trader@delta.example",  # has no cash
     "pension": "trader@pension.example",
     "bank": "backoffice@banco.example",  # settles for the pension fund
+    "vendor": "vendor@precios.example",
     "listing": "listing@bolsa.example",
     "operations": "operations@bolsa.example",
     "administrator": "admin@bolsa.example",

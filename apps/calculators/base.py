@@ -8,11 +8,12 @@ from pathlib import Path
 
 from apps.core.rules.numbers import read_canonical, within_size
 from apps.core.rules.refusals import Problem, Refusal
-from apps.core.tabular.columns import Formats
+from apps.core.tabular.columns import Column, Formats
 from apps.core.tabular.grid import MAX_BYTES
 from apps.core.tabular.reader import Row
 
 Lines = list[Sequence[object]]
+ID = Column("id", ("identificador", "referencia", "contrato"))
 
 
 @dataclass(frozen=True)
@@ -62,3 +63,10 @@ def not_positive(rows: Sequence[Row], *names: str) -> Iterator[Problem]:
         for name in names:
             if row[name] <= 0:
                 yield Problem("not_positive", "It must be more than zero.", name).at(row.number)
+
+
+def negative(rows: Sequence[Row], *names: str) -> Iterator[Problem]:
+    for row in rows:
+        for name in names:
+            if row[name] is not None and row[name] < 0:
+                yield Problem("negative", "It cannot be negative.", name).at(row.number)

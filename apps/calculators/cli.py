@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from apps.calculators import auction, bond, book, call, netting, shortfall
+from apps.calculators import auction, bond, book, call, haircut, margin, netting, repo, shortfall
 from apps.calculators.base import read_file
 from apps.core.rules import dates, numbers
 from apps.core.rules.refusals import Refusal
@@ -21,6 +21,9 @@ CALCULATORS = {
     "book": book.CALCULATOR,
     "netting": netting.CALCULATOR,
     "shortfall": shortfall.CALCULATOR,
+    "haircut": haircut.CALCULATOR,
+    "repo": repo.CALCULATOR,
+    "margin": margin.CALCULATOR,
 }
 _MARKS = {"point": numbers.POINT, "comma": numbers.COMMA}
 _HINTS = {

@@ -31,7 +31,12 @@ class CashForm(_MovementForm):
     amount = fields.AmountField(label=_("Amount"))
 
     def prepare(self) -> None:
-        self.offer("member", Firm.objects.exclude(kind=Firm.Kind.INSTITUTION).order_by("name"))
+        self.offer(
+            "member",
+            Firm.objects.exclude(kind__in=(Firm.Kind.INSTITUTION, Firm.Kind.VENDOR)).order_by(
+                "name"
+            ),
+        )
         self.offer_choices("currency", rulebook().currencies)
 
 

@@ -27,6 +27,7 @@ class Firm(Stateful):
         CUSTODIAN = "custodian", _("Custodian bank")
         INSTITUTION = "institution", _("Institutional investor")
         ISSUER = "issuer", _("Issuer")
+        VENDOR = "vendor", _("Price vendor")
 
     CLEARING_KINDS = (Kind.BROKER, Kind.CUSTODIAN)
 

@@ -46,6 +46,8 @@ def trading_firm(actor: Actor) -> Firm:
     firm = Firm.objects.select_related("clearing_member").get(pk=actor.firm_id or 0)
     if firm.state != Firm.State.ACTIVE:
         raise NotAllowed("firm_suspended", "Your firm is suspended from trading.")
+    if firm.kind == Firm.Kind.VENDOR:
+        raise NotAllowed("not_allowed", "Your role does not allow this.")
     backer = firm.clearing_member
     if firm.kind == Firm.Kind.INSTITUTION and not (backer and backer.state == Firm.State.ACTIVE):
         raise NotAllowed(

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import holidays
 
-from apps.rulebook.rules.parameters import Value
+from apps.rulebook.rules.parameters import Parameters, Value, stored
 
 _FOLDER = Path(__file__).parent / "data"
 
@@ -37,8 +38,14 @@ class Rulebook:
     calendar: Mapping[str, Any]
     mechanisms: Mapping[str, str]
     boards: Mapping[str, Mapping[str, Any]]
+    ratings: Mapping[str, Mapping[str, Mapping[str, str]]]
     rising: list[list[str]]
     parameters: Mapping[str, Definition]
+
+    @property
+    def defaults(self) -> Parameters:
+        """As shipped, with no amendment."""
+        return Parameters({key: stored(one.value) for key, one in self.parameters.items()})
 
     def holidays_of(self, year: int) -> dict[date, str]:
         country, categories = self.calendar["country"], self.calendar["categories"]
@@ -59,8 +66,9 @@ def load(name: str) -> Rulebook:
         calendar=data["calendar"],
         mechanisms=data["mechanisms"],
         boards=data["boards"],
+        ratings=data["ratings"],
         rising=data["checks"]["rising"],
-        parameters=dict(_definitions(data["parameters"])),
+        parameters=dict([*_definitions(data["parameters"]), *_cells(data["grids"], data["axes"])]),
     )
 
 
@@ -70,3 +78,15 @@ def _definitions(groups: Mapping[str, Any]) -> Iterator[tuple[str, Definition]]:
             value = Decimal(table["value"]) if isinstance(table["value"], str) else table["value"]
             labels = {language: table[language] for language in ("es", "en")}
             yield f"{group}.{key}", Definition(value, table["source"], labels)
+
+
+def _cells(
+    grids: list[dict[str, Any]], axes: Mapping[str, Any]
+) -> Iterator[tuple[str, Definition]]:
+    for grid in grids:
+        places = product(*(axes[name].items() for name in grid["axes"]))
+        for place, value in zip(places, grid["values"].split(), strict=True):
+            keys, names = zip(*place, strict=True)
+            english, spanish = map(", ".join, zip(grid["labels"], *names, strict=True))
+            labels = {"es": spanish, "en": english}
+            yield "_".join((grid["key"], *keys)), Definition(Decimal(value), grid["source"], labels)

@@ -28,6 +28,8 @@ FIRMS = (
     ("DELTA", "Delta Inventada Puesto de Bolsa", Firm.Kind.BROKER, ""),
     ("BANCO", "Banco Custodio de Fantasía", Firm.Kind.CUSTODIAN, ""),
     ("PENSION", "Pensiones del Nunca Jamás", Firm.Kind.INSTITUTION, "BANCO"),
+    ("PRECIOS", "Precios Inventados del Istmo", Firm.Kind.VENDOR, ""),
+    ("VECTOR", "Vectores de Ficción", Firm.Kind.VENDOR, ""),
 )
 BIDDERS = ("ALFA", "BETA", "GAMA", "DELTA", "PENSION")
 
@@ -89,6 +91,10 @@ LOGINS = (
     Login(
         "desk@alfa.example", "Jimena Alfa", "ALFA", (Role.DESK_HEAD,), _("Member firm: desk head")
     ),
+    Login(
+        "vendor@precios.example", "Paula Precios", "PRECIOS", (Role.BACK_OFFICE,), _("Price vendor")
+    ),
+    Login("vendor@vector.example", "Víctor Vector", "VECTOR", (Role.BACK_OFFICE,)),
     Login("trader@gama.example", "Gabriel Gama", "GAMA", _EVERYTHING),
     Login("trader@delta.example", "Diana Delta", "DELTA", _EVERYTHING),
     Login("issuer@cafetal.example", "Carlos Cafetal", "CAFETAL", _EVERYTHING),

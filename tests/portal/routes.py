@@ -15,6 +15,7 @@ from portal.api import RESOURCES
 from tests.clearing.scene import scene as clearing_scene
 from tests.market import BILL, BOND, PDF, PEOPLE, THURSDAY
 from tests.trading.scene import trading_scene
+from tests.valuation.vendors import valuation_scene
 
 STAFF = {"listing", "operations", "administrator"}
 LISTING, OPERATIONS = {"listing", "administrator"}, {"operations", "administrator"}
@@ -78,6 +79,11 @@ ACCESS = {
     },
     "counteroffer": {"list": USERS, "detail history": STAFF | ALFA, "amend withdraw": {"alfa"}},
     "saleauction": {"list detail history book": USERS, "bid": BROKERS},
+    "valuation": {"list detail history": ALL, "revalue": OPERATIONS},
+    "mark": {"list detail history inputs": ALL},
+    "vector": {"list": USERS, "send": OPERATIONS | {"vendor"}},
+    "rating": {"list": ALL, "enter load": STAFF},
+    "profile": {"list": STAFF, "set": OPERATIONS},
     "emission": {
         "list": ALL,
         "detail history documents cash-flows": STAFF | {"issuer"},
@@ -215,6 +221,7 @@ def scene(market):
     auction = market.open_auction(day=THURSDAY)
     return {
         **trading_scene(market),
+        **valuation_scene(market),
         **clearing,
         "approval": ask(movements.record_cash, market.actor("operations"), **cash),
         "auction": auction,

@@ -81,6 +81,16 @@ WRITES = {
     "quotations/{quotation}/answer/": ("alfa", OFFER),
     "sales/": ("alfa", {**OFFER, "emission": CERTIFICATE, "expires_at": "2027-03-04T12:00"}),
     "sales/{sale}/counter/": ("alfa", {**OFFER, "quantity": "1000"}),
+    "ratings/": (
+        "listing",
+        {
+            "issuer": "TESORO",
+            "emission": BOND,
+            "agency": "SP",
+            "symbol": "A",
+            "published_on": "2027-01-04",
+        },
+    ),
     "halts/": ("operations", {"emission": BOND, "minutes": "5", "reason": "R"}),
     "indicative-prices/enter/": ("operations", {"emission": BOND, "price": "99"}),
     "emissions/": ("issuer", EMISSION),

@@ -96,7 +96,10 @@ def levels(viewer: Actor, auction: Auction) -> list[Level] | None:
 def opened_bids(viewer: Actor, auction: Auction) -> QuerySet[Any] | None:
     """Bid by bid after the close, for participants; `bidder` is empty unless they may know it."""
     is_named = viewer.is_staff or is_owner(viewer, auction)
-    is_participant = viewer.firm_id is not None and viewer.firm_kind != Firm.Kind.ISSUER
+    is_participant = viewer.firm_id is not None and viewer.firm_kind not in (
+        Firm.Kind.ISSUER,
+        Firm.Kind.VENDOR,
+    )
     if auction.state not in Auction.UNSEALED or not (is_named or is_participant):
         return None
     rows = standing(auction).order_by(_best_first(auction), "-quantity", "lot")

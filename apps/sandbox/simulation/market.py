@@ -28,11 +28,12 @@ from apps.sandbox.simulation import (
     paying,
     primary,
     settling,
+    valuing,
 )
 from apps.sandbox.simulation.engine import DAY_STARTS, Day
 from apps.sandbox.simulation.founding import found_sandbox
 
-PLAYERS = (listing, primary, dealing, books, blocks, settling, paying, back_office)
+PLAYERS = (listing, primary, dealing, books, blocks, settling, paying, back_office, valuing)
 DEMO_DAYS, DEMO_SEED = 6, 1
 _STEPS = [step for player in PLAYERS for step in player.STEPS]
 

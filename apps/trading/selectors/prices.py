@@ -53,7 +53,9 @@ def standing(today: Today, emission: Emission, board: Board, settlement: date) -
     codes = [one.code for one in today.boards.values() if today.host(one) == host]
     since = clock.at(today.day - timedelta(days=rules.count("reference_days")), time.min)
     needed = max(rules.count("reference_trades"), 1)
-    trades = _qualifying(emission).filter(board__in=[] if host.is_forward else codes, at__gte=since)
+    trades = _qualifying(emission).filter(
+        board__in=[] if host.is_forward else codes, at__range=(since, clock.at(today.day, time.max))
+    )
     found = list(trades.values_list("contract__price", "contract__yield_pct", "at")[:needed])
     return Standing(
         latest=tuple(Level.of(price, yield_pct) for price, yield_pct, _at in reversed(found)),

@@ -75,13 +75,13 @@ def _assessed(today: Today) -> list[str]:
     return [venue for venue in venues() if today.rules(venue).flag("has_calls")]
 
 
-def _after_the_session(row: TradingDay) -> datetime:
+def after_the_session(row: TradingDay) -> datetime:
     today = Today(row.day)
     closes = (today.hours(venue).closes for venue in _assessed(today))
     return max(closes, default=clock.at(row.day, time.max)) + _AFTER_THE_LAST_CALL
 
 
-@day_flow.transition([State.PENDING], State.MEASURED, _("Measure"), due=_after_the_session)
+@day_flow.transition([State.PENDING], State.MEASURED, _("Measure"), due=after_the_session)
 def measure_day(row: TradingDay, *, actor: Actor) -> None:
     """An exempt day is measured, and counts in no average and no assessment."""
     today = Today(row.day)
@@ -115,7 +115,7 @@ def measure_day(row: TradingDay, *, actor: Actor) -> None:
     [State.MEASURED],
     State.PROPOSED,
     _("Propose shortened hours"),
-    due=_after_the_session,
+    due=after_the_session,
     when=lambda row: row.is_triggered,
 )
 def propose_short_hours(row: TradingDay, *, actor: Actor) -> None:
@@ -126,7 +126,7 @@ def propose_short_hours(row: TradingDay, *, actor: Actor) -> None:
     [State.MEASURED],
     State.NORMAL,
     _("Propose no change"),
-    due=_after_the_session,
+    due=after_the_session,
     when=lambda row: not row.is_triggered,
 )
 def pass_day(row: TradingDay, *, actor: Actor) -> None:
