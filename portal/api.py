@@ -14,9 +14,13 @@ from apps.core.api import views as core
 from apps.emissions.api import Emissions
 from apps.issuers.api import Issuers
 from apps.ledger.api import Balances, Deposits, Statement
+from apps.margins.api import Covers, MarginCalls
 from apps.marketdata.api import Rates, ReferenceRates
 from apps.participants.api import CustodyAccounts, Firms, Users
 from apps.payments.api import Entitlements, Payments
+from apps.registrations.api import Registrations
+from apps.repos.api.offers import RepoAnswers, RepoOffers, RepoQuotations
+from apps.repos.api.repos import Rebates, RepoLimits, Repos, RepoTransfers
 from apps.rulebook.api import Holidays, Parameters
 from apps.trading.api import market
 from apps.trading.api.controls import Halts, HoursChanges, IndicativePrices
@@ -45,6 +49,16 @@ RESOURCES = {
     "sales": Sales,
     "counteroffers": Counteroffers,
     "sale-auctions": SaleAuctions,
+    "repo-offers": RepoOffers,
+    "repo-quotations": RepoQuotations,
+    "repo-answers": RepoAnswers,
+    "repo-limits": RepoLimits,
+    "repos": Repos,
+    "rebates": Rebates,
+    "repo-transfers": RepoTransfers,
+    "registrations": Registrations,
+    "collateral": Covers,
+    "margin-calls": MarginCalls,
     "marks": Marks,
     "valuations": Valuations,
     "vectors": Vectors,

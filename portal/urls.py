@@ -14,9 +14,15 @@ from apps.core import views as core
 from apps.emissions.views import EmissionPages
 from apps.issuers.views import IssuerPages
 from apps.ledger.views import BalancePages, DepositPages, StatementPages
+from apps.margins.views import what_if
+from apps.margins.views.pages import CallPages, CoverPages
 from apps.marketdata.views import RatePages, ReferenceRatePages
 from apps.participants.views.directory import CustodyAccountPages, FirmPages, UserPages
 from apps.payments.views import EntitlementPages, PaymentPages
+from apps.registrations.views import RegistrationPages
+from apps.repos.views import statistics
+from apps.repos.views.offers import OfferPages, RepoAnswerPages, RepoQuotationPages
+from apps.repos.views.repos import RebatePages, RepoLimitPages, RepoPages, TransferPages
 from apps.rulebook.views import HolidayPages, ParameterPages
 from apps.trading.views.controls import HaltPages, HoursPages, IndicativePricePages
 from apps.trading.views.desk import DraftPages, LimitPages, SelectionPages, WatchPages
@@ -44,6 +50,16 @@ PAGES = {
     "sales": SalePages(),
     "counteroffers": CounterofferPages(),
     "sale-auctions": SaleAuctionPages(),
+    "repo-offers": OfferPages(),
+    "repo-quotations": RepoQuotationPages(),
+    "repo-answers": RepoAnswerPages(),
+    "repo-limits": RepoLimitPages(),
+    "repos": RepoPages(),
+    "rebates": RebatePages(),
+    "repo-transfers": TransferPages(),
+    "registrations": RegistrationPages(),
+    "collateral": CoverPages(),
+    "margin-calls": CallPages(),
     "marks": MarkPages(),
     "valuations": ValuationPages(),
     "vectors": VectorPages(),
@@ -80,6 +96,8 @@ urlpatterns = [
     path("healthz", core.health, name="health"),
     path("inbox/", core.inbox, name="inbox"),
     path("documents/<uuid:pk>/", core.document, name="document"),
+    path("what-if/", include(what_if.urls)),
+    path("repo-yields/", include(statistics.urls)),
     path("outlook/", include(today.urls)),
     path("iso20022/", include(depositories.urls)),
     path("account/", include("apps.participants.urls")),

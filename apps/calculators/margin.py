@@ -1,16 +1,14 @@
 """`calc margin`: a repo's excess or deficit, and its margin call."""
 
 from argparse import Namespace
-from fractions import Fraction
 
 from apps.calculators import repo
 from apps.calculators.base import ID, Calculator, Lines, negative, not_positive
-from apps.core.rules.money import cents, percent
+from apps.core.rules.money import cents
 from apps.core.rules.refusals import refuse_any
 from apps.core.tabular.columns import Day, Formats, Number, Percent
 from apps.core.tabular.reader import read_table
 from apps.margins.rules import cover
-from apps.repos.rules import legs
 
 COLUMNS = (
     ID,
@@ -37,12 +35,10 @@ def compute(content: bytes, formats: Formats, options: Namespace) -> Lines:
     )
     for row in rows:
         value = row["collateral_value"]
-        found = cover.cover(
-            cover.lendable(value, row["haircut"]),
-            Fraction(value) * percent(row["margin"]),
-            legs.owed(row["first_leg"], row["rate"], row["start"], row["date"]),
-        )
-        lines.append((row["id"], *map(cents, found)))
+        owed = cover.owed(row["first_leg"], row["rate"], row["start"], row["date"])
+        balance = cover.lendable(value, row["haircut"]) - owed
+        call = cover.call(balance, cover.tolerance(value, row["margin"]))
+        lines.append((row["id"], cents(balance), cents(call)))
     return lines
 
 

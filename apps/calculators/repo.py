@@ -9,6 +9,7 @@ from apps.core.rules.money import percent
 from apps.core.rules.refusals import Problem, refuse_any
 from apps.core.tabular.columns import Day, Formats, Number, Percent, Price
 from apps.core.tabular.reader import Row, read_table
+from apps.margins.rules.cover import owed
 from apps.repos.rules import legs
 
 HAIRCUT = Percent("haircut", ("garantía", "garantía total", "porcentaje de garantía"))
@@ -41,7 +42,7 @@ def compute(content: bytes, formats: Formats, options: Namespace) -> Lines:
     for row in rows:
         value = percent(row["price"]) * Fraction(row["quantity"]) / Fraction(row["fx"])
         first = legs.first_leg(value, row["haircut"])
-        lines.append((row["id"], first, legs.owed(first, row["rate"], row["start"], row["end"])))
+        lines.append((row["id"], first, owed(first, row["rate"], row["start"], row["end"])))
     return lines
 
 

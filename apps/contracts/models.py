@@ -58,6 +58,7 @@ class Contract(Stateful):
         SALE = "sale", _("Secondary market")
         PRIMARY = "primary", _("Primary market")
         REPO = "repo", _("Repo")
+        RETURN = "repo_return", _("Repo's second leg")  # reissued on other terms
 
     class Side(models.TextChoices):
         BUYER = "buyer", _("Purchase")
@@ -88,6 +89,13 @@ class Contract(Stateful):
         max_length=6,
         blank=True,
         help_text="“buyer” or “seller”, if that side must go to a single client account.",
+    )
+
+    trust_side = models.CharField(
+        max_length=6,
+        blank=True,
+        db_default="",
+        help_text="The side whose securities are the trust's. With “both”, only cash moves.",
     )
 
     buyer = _firm(_("buyer"))
@@ -128,6 +136,9 @@ class Contract(Stateful):
 
     def __str__(self) -> str:
         return gettext("Contract %(number)s") % {"number": self.pk}
+
+    def is_in_trust(self, side: str) -> bool:
+        return self.trust_side in (side, "both")
 
     @property
     def buyer_pays(self) -> Decimal:

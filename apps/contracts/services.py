@@ -59,6 +59,7 @@ class Deal(NamedTuple):
     seller_agent_id: int | None = None
     placement_commission: Decimal = ZERO
     kind: str = Contract.Kind.SALE.value
+    trust_side: str = ""
     second_leg: tuple[date, Decimal] | None = None
 
 

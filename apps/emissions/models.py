@@ -40,6 +40,10 @@ class Emission(Stateful):
         REJECTED = "rejected", _("Rejected")
         SUSPENDED = "suspended", _("Suspended")
         DELISTED = "delisted", _("Delisted")
+        GENERIC = (
+            "generic",
+            _("Generic instrument"),
+        )  # what a contract names when nothing is delivered
 
     class Segment(models.TextChoices):
         """It decides the venues in which the security trades."""

@@ -13,6 +13,7 @@ class Issuer(Stateful):
         INCOMPLETE = "incomplete", _("More information requested")
         ADMITTED = "admitted", _("Admitted issuer")
         REJECTED = "rejected", _("Application rejected")
+        INTERNAL = "internal", _("The exchange's own")
 
     class Sector(models.TextChoices):
         PRIVATE = "private", _("Private, non-financial")

@@ -33,9 +33,7 @@ class CashForm(_MovementForm):
     def prepare(self) -> None:
         self.offer(
             "member",
-            Firm.objects.exclude(kind__in=(Firm.Kind.INSTITUTION, Firm.Kind.VENDOR)).order_by(
-                "name"
-            ),
+            Firm.objects.filter(kind__in=Firm.SETTLING_KINDS).order_by("name"),
         )
         self.offer_choices("currency", rulebook().currencies)
 

@@ -66,6 +66,7 @@ class Entry(models.Model):
         LATE_SETTLEMENT = "late_settlement", _("Late settlement")
         TRANSFER = "transfer", _("Transfer between accounts")
         PAYMENT = "payment", _("Issuer's payment")
+        COLLATERAL = "collateral", _("Collateral, to or from the trust")
 
     at = models.DateTimeField(_("when"))
     kind = models.CharField(_("movement"), max_length=20, choices=Kind)

@@ -25,7 +25,10 @@ def _clearing_member_field() -> forms.Field:
 class FirmForm(DraftForm):
     intro = _("An issuer is not created here: it applies through the portal.")
     kind = forms.ChoiceField(
-        label=_("Kind"), choices=[kind for kind in Firm.Kind.choices if kind[0] != Firm.Kind.ISSUER]
+        label=_("Kind"),
+        choices=[
+            kind for kind in Firm.Kind.choices if kind[0] not in (Firm.Kind.ISSUER, Firm.Kind.TRUST)
+        ],
     )
     clearing_member = _clearing_member_field()
 

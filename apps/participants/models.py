@@ -28,8 +28,10 @@ class Firm(Stateful):
         INSTITUTION = "institution", _("Institutional investor")
         ISSUER = "issuer", _("Issuer")
         VENDOR = "vendor", _("Price vendor")
+        TRUST = "trust", _("Collateral trust")  # the exchange's own: there is one, with no users
 
     CLEARING_KINDS = (Kind.BROKER, Kind.CUSTODIAN)
+    SETTLING_KINDS = (*CLEARING_KINDS, Kind.ISSUER)  # those with cash of their own here
 
     state = state_field(State)
     code = models.CharField(_("code"), max_length=12, unique=True, validators=[CODE])

@@ -63,3 +63,8 @@ def second_factor(user_id: int | None) -> TOTPDevice | None:
 
 def tokens(viewer: Actor) -> QuerySet[AuthToken]:
     return AuthToken.objects.filter(user_id=viewer.user_id).order_by("-created")
+
+
+def trust_account() -> CustodyAccount | None:
+    """Where collateral is held. There is none until the first is given."""
+    return CustodyAccount.objects.filter(custodian__kind=Firm.Kind.TRUST, is_default=True).first()

@@ -38,6 +38,8 @@ class Rulebook:
     calendar: Mapping[str, Any]
     mechanisms: Mapping[str, str]
     boards: Mapping[str, Mapping[str, Any]]
+    pools: Mapping[str, Mapping[str, Any]]
+    repo_classes: Mapping[str, Mapping[str, Any]]
     ratings: Mapping[str, Mapping[str, Mapping[str, str]]]
     rising: list[list[str]]
     parameters: Mapping[str, Definition]
@@ -66,6 +68,8 @@ def load(name: str) -> Rulebook:
         calendar=data["calendar"],
         mechanisms=data["mechanisms"],
         boards=data["boards"],
+        pools=data["pools"],
+        repo_classes=data["repo_classes"],
         ratings=data["ratings"],
         rising=data["checks"]["rising"],
         parameters=dict([*_definitions(data["parameters"]), *_cells(data["grids"], data["axes"])]),

@@ -7,7 +7,7 @@ from apps.core import clock
 from apps.core.verification import check, rows
 from apps.trading.models import Book, Order, Quotation, SaleAuction, Trade
 from apps.trading.rules import second_price, setup, units
-from apps.trading.rules.boards import Mechanism
+from apps.trading.rules.boards import OUTRIGHT, Mechanism
 from apps.trading.rules.session import Session
 from apps.trading.selectors import commands
 from apps.trading.selectors.today import Today, board_of, boards
@@ -77,7 +77,7 @@ def secondary_contracts_come_from_trades() -> Iterator[str]:
         SELECT c.id FROM contracts_contract c LEFT JOIN trading_trade t ON t.contract_id = c.id
         WHERE c.venue = ANY(%s) AND t.contract_id IS NULL
         """,
-        [board.venue for board in boards().values()],
+        [board.venue for board in boards().values() if board.mechanism in OUTRIGHT],
     ):
         yield f"Contract {number} has no trade"
     for row in Quotation.objects.annotate(made=Sum("answers__contract__quantity", default=0)):

@@ -1,6 +1,3 @@
-from typing import Any
-
-from django.db.models import QuerySet
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import decorators, serializers
@@ -46,9 +43,6 @@ class Marks(Resource):
     """The Margen de Garantías report: the latest, unless you ask for other days."""
 
     pages, serializer_class = pages.MarkPages(), MarkSerializer
-
-    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        return super().filter_queryset(queryset) if self.action == "list" else queryset
 
     @extend_schema(summary="What it was worked out from", responses=OpenApiTypes.OBJECT)
     @decorators.action(detail=True, filter_backends=[], pagination_class=None)

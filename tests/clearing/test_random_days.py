@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from apps.clearing.rules import optimum
 from apps.clearing.rules.extraction import extract
-from apps.clearing.rules.iso20022 import apportion
 from apps.clearing.rules.netting import Delivery, Slot, net
 from apps.clearing.services import allocating, proposals
 from apps.contracts.models import Contract
+from apps.core.rules.money import apportion
 from apps.ledger.models import Account
 from tests.clearing.deals import OPENING, batch, deal, stock
 from tests.market import BILL, BOND, WEDNESDAY

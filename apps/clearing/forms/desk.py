@@ -13,9 +13,7 @@ from apps.participants.forms import firm_field
 from apps.participants.models import Firm
 from apps.rulebook.selectors import rulebook
 
-_SETTLERS = Firm.objects.exclude(kind__in=(Firm.Kind.INSTITUTION, Firm.Kind.VENDOR)).order_by(
-    "name"
-)
+_SETTLERS = Firm.objects.filter(kind__in=Firm.SETTLING_KINDS).order_by("name")
 
 
 class GrantForm(InputForm):

@@ -27,7 +27,10 @@ def rank(kind: str, leg: int, *, is_public: bool, is_debt: bool) -> tuple[int, i
     if kind == "repo" and leg == 1:
         return Group.REPO_FIRST_LEG, 0
     instrument = 2 if not is_debt else 0 if is_public else 1
-    return Group.REPO_SECOND_LEG if leg == 2 else Group.SECONDARY, instrument
+    return (
+        Group.REPO_SECOND_LEG if leg == 2 or kind == "repo_return" else Group.SECONDARY,
+        instrument,
+    )
 
 
 def extract(

@@ -8,12 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from fractions import Fraction
 from functools import cache
 from importlib import import_module
 from typing import Any
-
-from apps.core.rules.money import cents
 
 CONFIRMATION, HOLDINGS = "sese.025.001.11", "semt.002.001.11"
 
@@ -48,15 +45,6 @@ class Holding:
     security: Security
     total: Decimal
     available: Decimal
-
-
-def apportion(amount: Decimal, quantities: Sequence[Decimal]) -> list[Decimal]:
-    """Running totals are rounded, so the parts add up and each is within a cent of its share."""
-    unit, parts, so_far = Fraction(amount) / Fraction(sum(quantities)), [], Decimal(0)
-    for quantity in quantities:
-        parts.append(cents(unit * Fraction(so_far + quantity)) - cents(unit * Fraction(so_far)))
-        so_far += quantity
-    return parts
 
 
 def confirmation(one: Confirmation) -> bytes:

@@ -60,7 +60,10 @@ class Payment(Generic[Id]):
 
 @dataclass(frozen=True, slots=True)
 class Delivery(Generic[Id]):
-    """Securities against cash. A side that is split has shares, in place of its one account."""
+    """Securities against cash. A side that is split has shares, in place of its one account.
+
+    A side with a `keeper` pays or is paid itself, while that member and account move its securities.
+    """
 
     security: str
     quantity: Decimal
@@ -73,13 +76,15 @@ class Delivery(Generic[Id]):
     payments: tuple[Payment[Id], ...] = ()
     buyer_shares: tuple[tuple[Id, Decimal], ...] = ()
     seller_shares: tuple[tuple[Id, Decimal], ...] = ()
+    buyer_keeper: tuple[Id, Id] | None = None
+    seller_keeper: tuple[Id, Id] | None = None
 
     def movements(self) -> dict[Slot[Id], Decimal]:
         moved: dict[Slot[Id], Decimal] = defaultdict(Decimal)
         for account, quantity in self.buyer_shares or ((self.buyer_account, self.quantity),):
-            moved[Slot(self.buyer, account, self.security)] += quantity
+            moved[Slot(*(self.buyer_keeper or (self.buyer, account)), self.security)] += quantity
         for account, quantity in self.seller_shares or ((self.seller_account, self.quantity),):
-            moved[Slot(self.seller, account, self.security)] -= quantity
+            moved[Slot(*(self.seller_keeper or (self.seller, account)), self.security)] -= quantity
         for payment in (Payment(self.buyer, self.seller, self.amount), *self.payments):
             moved[Slot(payment.payer, None, self.currency)] -= payment.amount
             moved[Slot(payment.payee, None, self.currency)] += payment.amount

@@ -6,11 +6,11 @@ from datetime import datetime
 from django.db.models import Q, QuerySet
 
 from apps.clearing.models import Sheet
-from apps.clearing.rules.iso20022 import Confirmation, Holding, Security, apportion
+from apps.clearing.rules.iso20022 import Confirmation, Holding, Security
 from apps.clearing.selectors.batches import legs_of
 from apps.contracts.models import Contract, Leg
 from apps.core import clock
-from apps.core.rules.money import ZERO
+from apps.core.rules.money import ZERO, apportion
 from apps.emissions.models import Emission
 from apps.emissions.selectors import listed
 from apps.ledger.models import Account
@@ -41,7 +41,9 @@ def confirmations(sheet: Sheet, page: int, number: int | None) -> Iterator[Confi
     ).prefetch_related("contract__shares__account")
     for leg in legs[max(page - 1, 0) * LEGS_A_PAGE : page * LEGS_A_PAGE]:
         for side in Contract.Side.values:
-            if getattr(leg.contract, f"{side}_member_id") == sheet.member_id:
+            if getattr(
+                leg.contract, f"{side}_member_id"
+            ) == sheet.member_id and not leg.contract.is_in_trust(side):
                 yield from _of_side(leg, side)
 
 
@@ -51,7 +53,7 @@ def _of_side(leg: Leg, side: str) -> Iterator[Confirmation]:
     shares = sorted((s.account.code, s.quantity) for s in contract.shares.all() if s.side == side)
     shares = shares or [(getattr(contract, f"{side}_account").code, contract.quantity)]
     amounts = apportion(leg.amount, [quantity for _code, quantity in shares])
-    is_repo = contract.kind == Contract.Kind.REPO
+    is_repo = contract.kind in (Contract.Kind.REPO, Contract.Kind.RETURN)
     for place, ((account, quantity), amount) in enumerate(zip(shares, amounts, strict=True), 1):
         yield Confirmation(
             reference=f"{contract.pk}-{leg.number}-{side[0].upper()}-{place}",

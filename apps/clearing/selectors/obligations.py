@@ -23,13 +23,14 @@ from apps.core.rules.money import ZERO
 from apps.issuers.models import Issuer
 from apps.ledger.models import Account
 from apps.marketdata.selectors import conversion
+from apps.participants.selectors import trust_account
 from apps.rulebook.selectors import parameters
 
 Nets = dict[Slot[int], Decimal]
 BatchKey = tuple[date, str, int]
 
 _OF_CONTRACT = (
-    *("emission__code", "quantity", "currency", "placement_commission"),
+    *("emission__code", "quantity", "currency", "placement_commission", "trust_side"),
     *("buyer_member_id", "buyer_account_id", "seller_member_id", "seller_account_id"),
     *(
         f"{side}_{fee}"
@@ -41,13 +42,17 @@ _COLUMNS = ("contract_id", "number", "amount", *(f"contract__{name}" for name in
 
 _NETTING = """
     WITH leg (day, cycle, cut, contract_id, number, amount, {names}) AS NOT MATERIALIZED ({legs})
-    SELECT day, cycle, cut, s.member, coalesce(share.account_id, s.account), emission__code,
+    SELECT day, cycle, cut,
+        CASE WHEN trust_side = s.side THEN %s::bigint ELSE s.member END,
+        CASE WHEN trust_side = s.side THEN %s::bigint ELSE coalesce(share.account_id, s.account) END,
+        emission__code,
         sum(s.sign * (3 - 2 * number) * coalesce(share.quantity, leg.quantity))
     FROM leg CROSS JOIN LATERAL (VALUES
         ('buyer', buyer_member_id, buyer_account_id, 1),
         ('seller', seller_member_id, seller_account_id, -1)
     ) s (side, member, account, sign)
     LEFT JOIN contracts_share share ON (share.contract_id, share.side) = (leg.contract_id, s.side)
+    WHERE trust_side <> 'both'
     GROUP BY 1, 2, 3, 4, 5, 6
     UNION ALL
     SELECT day, cycle, cut, s.member, NULL::bigint, currency, sum(s.amount) FROM (
@@ -65,6 +70,11 @@ _NETTING = """
 """
 
 
+def _trust() -> tuple[int, int] | None:
+    account = trust_account()
+    return (account.custodian_id, account.pk) if account else None
+
+
 def key_of(batch: Batch) -> BatchKey:
     return batch.day, batch.cycle, batch.cut
 
@@ -79,7 +89,10 @@ def nets_by_batch(legs: QuerySet[Leg], items: QuerySet[SheetItem]) -> dict[Batch
         pass
     else:
         with connection.cursor() as cursor:
-            cursor.execute(_NETTING.format(names=", ".join(_OF_CONTRACT), legs=sql), values)
+            cursor.execute(
+                _NETTING.format(names=", ".join(_OF_CONTRACT), legs=sql),
+                (*values, *(_trust() or (None, None))),
+            )
             for day, cycle, cut, member, account, asset, total in cursor.fetchall():
                 found[day, cycle, cut][Slot(member, account, asset)] = total
     for item in items.select_related("batch"):
@@ -113,11 +126,12 @@ def deliveries(legs: QuerySet[Leg]) -> dict[int, Delivery[int]]:
     shares: dict[tuple[int, str], tuple[tuple[int, Decimal], ...]] = defaultdict(tuple)
     for share in Share.objects.filter(contract_id__in=legs.values("contract_id")).order_by("pk"):
         shares[share.contract_id, share.side] += ((share.account_id, share.quantity),)
-    found = {}
+    found, trust = {}, _trust()
     rows = legs.order_by("contract_id", "number").values_list("id", *_COLUMNS)
     for pk, contract, number, amount, *terms in rows.iterator(chunk_size=5000):
-        security, quantity, currency, placement = terms[:4]
-        buyer, seller, fees = terms[4:6], terms[6:8], terms[8:]
+        security, quantity, currency, placement, trust_side = terms[:5]
+        buyer, seller, fees = terms[5:7], terms[7:9], terms[9:]
+        keepers = [trust if trust_side in (side, "both") else None for side in ("buyer", "seller")]
         split = [shares.get((contract, side), ()) for side in ("buyer", "seller")]
         payments = [
             Payment(buyer[0], None, sum(fees[:3], ZERO)),
@@ -125,11 +139,11 @@ def deliveries(legs: QuerySet[Leg]) -> dict[int, Delivery[int]]:
             Payment(seller[0], buyer[0], placement),
         ]
         if number == 2:
-            buyer, seller, payments, split = seller, buyer, [], split[::-1]
+            buyer, seller, payments, split, keepers = seller, buyer, [], split[::-1], keepers[::-1]
         due = tuple(payment for payment in payments if payment.amount)
         found[pk] = Delivery(
             *(security, quantity, amount, currency, buyer[0], buyer[1], seller[0], seller[1]),
-            *(due, split[0], split[1]),
+            *(due, split[0], split[1], keepers[0], keepers[1]),
         )
     return found
 

@@ -103,7 +103,7 @@ def lines(viewer: Actor, sheet: Sheet) -> list[SheetLine]:
         shares = Share.objects.filter(side=side, contract_id__in=mine.values("contract_id"))
         for number, code in shares.order_by("pk").values_list("contract_id", "account__code"):
             split[number].append(code)
-        terms = ("currency", "emission__code", "quantity", "placement_commission")
+        terms = ("currency", "emission__code", "quantity", "placement_commission", "trust_side")
         of_side = (
             f"{side}_{name}" for name in ("account__code", "commission", "ticket_fee", "vat")
         )
@@ -111,7 +111,7 @@ def lines(viewer: Actor, sheet: Sheet) -> list[SheetLine]:
         for number, leg, amount, case, *rest in mine.values_list(
             "contract_id", "number", "amount", "shortfall__state", *columns
         ):
-            currency, security, quantity, placement, account, *fees = rest
+            currency, security, quantity, placement, trust_side, account, *fees = rest
             sign = 1 if (side == "buyer") == (leg == 1) else -1
             line = SheetLine(
                 description=_LEGS[side, leg],
@@ -122,7 +122,7 @@ def lines(viewer: Actor, sheet: Sheet) -> list[SheetLine]:
                 side=side,
                 security=security,
                 accounts=", ".join(split.get(number, [account])),
-                quantity=sign * quantity,
+                quantity=None if trust_side in (side, "both") else sign * quantity,
                 amount=ZERO - sign * amount,
                 fees=ZERO - sum(fees, ZERO) if leg == 1 else ZERO,
                 other=ZERO + sign * placement if leg == 1 else ZERO,

@@ -127,6 +127,10 @@ def drafts(
             member = side.member if is_own else custodians.get(one.custodian)
             if member is None:
                 raise Refusal("unknown_custodian", "There is no such custodian.", "custodian")
+            if side.contract.trust_side == "both" and side.side == "seller":
+                raise Refusal(
+                    "pre_assigned", "This side stays in the account that it was pre-assigned to."
+                )
             judge(side, member)
         except Refusal as refusal:
             problems += (p.at(row, p.field or "contract") for p in refusal.problems)

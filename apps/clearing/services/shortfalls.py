@@ -23,6 +23,7 @@ from apps.contracts.models import Contract, Leg
 from apps.contracts.selectors import contracts as visible_contracts
 from apps.core import clock
 from apps.core.actors import CLOCK, OPERATIONS, Actor, Role
+from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import audit, notices
 from apps.core.workflow import Awaiting, Workflow, action
@@ -134,7 +135,7 @@ def hold_back_returns(batch: Batch) -> None:
 
 def _needed(delivery: Delivery[int], slot: Slot[int], cause: str) -> Decimal:
     """Where one member is on both sides, its client owes the price, which the member's net hides."""
-    debit = -delivery.movements()[slot]
+    debit = -delivery.movements()[slot] or (delivery.quantity if slot.account else ZERO)
     return max(debit, delivery.amount) if cause == Shortfall.Cause.REQUESTED else debit
 
 

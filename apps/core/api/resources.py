@@ -67,6 +67,10 @@ class Resource(RetrieveModelMixin, Collection):
 
     lookup_value_regex = "[0-9a-f-]+"
 
+    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        """A list's default filter does not hide a row that is asked for by itself."""
+        return super().filter_queryset(queryset) if self.action == "list" else queryset
+
     @extend_schema(responses=StepSerializer(many=True), filters=False)
     @decorators.action(detail=True, pagination_class=None)
     def history(self, request: Request, pk: str) -> Response:

@@ -1,5 +1,6 @@
 """Exact rounding. Amounts are worked out as fractions and rounded once, at the end."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -27,3 +28,19 @@ def plain(value: Decimal) -> str:
     """Digits and a decimal point: no exponent, grouping or trailing zeros."""
     text = f"{value:f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def apportion(amount: Decimal, quantities: Sequence[Decimal]) -> list[Decimal]:
+    """Running totals are rounded, so the parts add up and each is within a cent of its share."""
+    unit, parts, so_far = Fraction(amount) / Fraction(sum(quantities)), [], Decimal(0)
+    for quantity in quantities:
+        parts.append(cents(unit * Fraction(so_far + quantity)) - cents(unit * Fraction(so_far)))
+        so_far += quantity
+    return parts
+
+
+def scaled(amount: Decimal, ratio: Fraction) -> Decimal:
+    """`cents` of their product, several times quicker. Neither is negative."""
+    numerator, denominator = amount.as_integer_ratio()
+    numerator, denominator = numerator * ratio.numerator, denominator * ratio.denominator
+    return Decimal((200 * numerator + denominator) // (2 * denominator)).scaleb(-2)

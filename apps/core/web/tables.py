@@ -26,6 +26,7 @@ __all__ = [
     "Table",
     "When",
     "choice",
+    "on",
     "since",
     "until",
 ]
@@ -98,6 +99,11 @@ def since(column: str) -> django_filters.Filter:
 
 def until(column: str) -> django_filters.Filter:
     return _DayFilter(column, "lte", label=_("To"))
+
+
+def on(column: str) -> django_filters.Filter:
+    """For links alone."""
+    return _DayFilter(column, widget=forms.HiddenInput)
 
 
 def choice(

@@ -27,6 +27,7 @@ def raise_for(payment: Payment) -> None:
     missed = Leg.objects.filter(
         shortfall__isnull=False,
         contract__emission=payment.emission,
+        contract__trust_side="",  # collateral earns for its owner
         settlement_date__lte=payment.record_date,
         settled_at__gte=selectors.recorded_at(payment),
     )

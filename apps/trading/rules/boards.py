@@ -13,6 +13,13 @@ class Mechanism(StrEnum):
     BOOK = "book"
     QUOTATION = "quotation"
     LISTING = "listing"
+    REPO = "repo"  # against specific collateral
+    POOL = "pool"
+    POSITION = "position"  # the sale of a lender's position
+    REGISTRATION = "registration"
+
+
+OUTRIGHT = (Mechanism.BOOK, Mechanism.QUOTATION, Mechanism.LISTING)
 
 
 @dataclass(frozen=True)

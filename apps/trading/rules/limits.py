@@ -18,9 +18,9 @@ class Bounds:
 
 
 def breaches(
-    bounds: Bounds, dollars: Fraction, level: Level, reference: Level | None
+    bounds: Bounds, dollars: Fraction, levels: tuple[Level, Level] | None
 ) -> Iterator[tuple[str, Text]]:
-    """The field at fault, and why. Distances are not checked while there is no reference."""
+    """The field at fault, and why. `levels` are the offer's and the reference, if there is one."""
     if bounds.max_amount is not None and dollars > bounds.max_amount:
         yield (
             "quantity",
@@ -30,8 +30,9 @@ def breaches(
                 limit=bounds.max_amount,
             ),
         )
-    if reference is None:
+    if levels is None:
         return
+    level, reference = levels
     away_pct = Fraction(100 * abs(level.price - reference.price), reference.price)
     if bounds.max_price_pct is not None and away_pct > bounds.max_price_pct:
         yield (

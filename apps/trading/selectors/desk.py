@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time
 from decimal import Decimal
+from fractions import Fraction
 
 from django.db.models import Q, QuerySet
 
@@ -69,14 +70,14 @@ def figures(
 
 
 def breaches(
-    actor: Actor, offer: Figures, reference: Level | None, *, accept_warnings: bool
+    actor: Actor, dollars: Fraction, levels: tuple[Level, Level] | None, *, accept_warnings: bool
 ) -> Iterator[Problem]:
     """A warning is raised only when nothing blocks, so that accepting it is enough."""
     mine = Limit.objects.filter(Q(user=None) | Q(user_id=actor.user_id), firm_id=actor.firm_id or 0)
-    dollars, found = offer.valuer.in_dollars(offer.amount), []
+    found = []
     for limit in mine:
         bounds = limit_rules.Bounds(limit.max_amount, limit.max_price_pct, limit.max_yield_bp)
-        for field, why in limit_rules.breaches(bounds, dollars, offer.level, reference):
+        for field, why in limit_rules.breaches(bounds, dollars, levels):
             found.append((limit.blocks, field, why))
     blocking = [(field, why) for blocks, field, why in found if blocks]
     for field, why in blocking:

@@ -18,7 +18,7 @@ from apps.pricing.rules.schedule import Bond
 from apps.rulebook.selectors import rulebook
 from apps.trading.models import IndicativePrice, Trade
 from apps.trading.rules import reference, units
-from apps.trading.rules.boards import Board
+from apps.trading.rules.boards import OUTRIGHT, Board
 from apps.trading.rules.valuer import Level, Valuer
 from apps.trading.selectors.today import Today
 
@@ -50,7 +50,11 @@ class Standing:
 def standing(today: Today, emission: Emission, board: Board, settlement: date) -> Standing:
     """Each spot term has its own count. Forwards form no reference."""
     host, rules = today.host(board), today.rules(board.venue)
-    codes = [one.code for one in today.boards.values() if today.host(one) == host]
+    codes = [
+        one.code
+        for one in today.boards.values()
+        if today.host(one) == host and one.mechanism in OUTRIGHT
+    ]
     since = clock.at(today.day - timedelta(days=rules.count("reference_days")), time.min)
     needed = max(rules.count("reference_trades"), 1)
     trades = _qualifying(emission).filter(

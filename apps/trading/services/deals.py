@@ -1,6 +1,6 @@
 """From a venue's trades to contracts, the tape and the administrative charge."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -21,6 +21,8 @@ from apps.trading.rules.boards import Board
 from apps.trading.rules.valuer import Valuer
 from apps.trading.selectors.today import Today
 
+# Higher apps add what a forward's parties must give from the moment it is made.
+FORWARDS_STRUCK: list[Callable[[Sequence[int]], None]] = []
 _TAPE = ("contract_id", "emission_id", "board", "book_id")
 _OF_TRADE = ("kind", "at", "price", "qualifies", "buy_id", "sell_id")
 
@@ -107,6 +109,8 @@ def strike(
             for number, line in zip(numbers, tape, strict=True)
         ),
     )
+    for follow in FORWARDS_STRUCK if board.is_forward else ():
+        follow(numbers)
     return numbers
 
 

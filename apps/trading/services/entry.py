@@ -1,6 +1,7 @@
 """What every venue asks of an offer before it takes it."""
 
 from datetime import date
+from fractions import Fraction
 from typing import Any
 
 from apps.core.actors import Actor
@@ -11,6 +12,7 @@ from apps.participants.models import CustodyAccount, Firm
 from apps.participants.selectors import trading_accounts, trading_firm
 from apps.participants.services import firms
 from apps.trading.rules.boards import Board
+from apps.trading.rules.valuer import Level
 from apps.trading.selectors import desk, prices, tickets
 from apps.trading.selectors.today import Today
 
@@ -36,9 +38,17 @@ class Entry:
     ) -> None:
         if desk.limits(self.actor).exists():
             reference = self.standing(emission, board, figures.valuer.settlement).level
-            refuse_any(
-                desk.breaches(self.actor, figures, reference, accept_warnings=self.accept_warnings)
+            self._require(
+                figures.valuer.in_dollars(figures.amount),
+                (figures.level, reference) if reference else None,
             )
+
+    def require_amount_within_limits(self, dollars: Fraction) -> None:
+        """For an offer that has no price to compare."""
+        self._require(dollars, None)
+
+    def _require(self, dollars: Fraction, levels: tuple[Level, Level] | None) -> None:
+        refuse_any(desk.breaches(self.actor, dollars, levels, accept_warnings=self.accept_warnings))
 
     def standing(self, emission: Emission, board: Board, settlement: date) -> prices.Standing:
         return prices.standing(self.today, emission, board, settlement)

@@ -22,7 +22,7 @@ _BROKERS = (Firm.Kind.BROKER,)
 TRADERS = Party((Role.TRADER,), kinds=_BROKERS)
 DESK_HEADS = Party((Role.DESK_HEAD,), kinds=_BROKERS)
 ITS_TRADERS = Party((Role.TRADER,), of=("firm_id",))
-_OTHER_TRADERS = Party(
+OTHER_TRADERS = Party(
     (Role.TRADER,), kinds=_BROKERS, when=lambda actor, row: not actor.is_of(row.firm_id)
 )
 _OWN = ("firm_id",)
@@ -32,7 +32,7 @@ def tell_the_market(text: Text, url: str) -> None:
     notices.notify(notices.people([TRADERS, DESK_HEADS, OPERATIONS]), text, url)
 
 
-def _brokers(row: Any) -> Iterable[int]:
+def brokers(row: Any) -> Iterable[int]:
     return Firm.objects.filter(kind__in=_BROKERS).values_list("pk", flat=True)
 
 
@@ -54,7 +54,7 @@ def _trading_days(viewer: Actor) -> QuerySet[TradingDay]:
 
 book_flow = Workflow(models.Book, visible=books.books)
 order_flow = Workflow(models.Order, visible=books.orders, firms=_OWN, sealed=True)
-halt_flow = Workflow(models.Halt, visible=books.halts, audience=_brokers)
+halt_flow = Workflow(models.Halt, visible=books.halts, audience=brokers)
 day_flow = Workflow(
     TradingDay,
     visible=_trading_days,
@@ -66,11 +66,11 @@ quotation_flow = Workflow(
     visible=quotations.quotations,
     before=_held_still("emission"),
     firms=_OWN,
-    audience=lambda row: _brokers(row) if row.launched_at else (),
+    audience=lambda row: brokers(row) if row.launched_at else (),
     awaiting={
         Quotation.State.NOTIFIED: Awaiting(_("Launch"), (ITS_TRADERS,)),
         Quotation.State.SUBSCRIPTION: Awaiting(
-            _("Answer"), (_OTHER_TRADERS,), lambda row: row.answers_until
+            _("Answer"), (OTHER_TRADERS,), lambda row: row.answers_until
         ),
         Quotation.State.ALLOTMENT: Awaiting(
             _("Allot or declare void"), (ITS_TRADERS,), lambda row: row.allot_until
@@ -98,7 +98,7 @@ sale_flow = Workflow(
     models.Sale,
     visible=sales.sales,
     firms=_OWN,
-    audience=_brokers,
+    audience=brokers,
     exclusive=True,
     before=_held_still("emission"),
 )
@@ -113,7 +113,7 @@ counteroffer_flow = Workflow(
 auction_flow = Workflow(
     models.SaleAuction,
     visible=sales.auctions,
-    audience=_brokers,
+    audience=brokers,
     exclusive=True,
     before=_held_still("sale.emission"),
 )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from django.db.models import Sum
 from django.urls import reverse
@@ -16,7 +17,7 @@ from apps.core.forms import ReasonForm
 from apps.core.rules.money import ZERO, cents
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import audit, locks
-from apps.core.workflow import action
+from apps.core.workflow import Workflow, action
 from apps.rulebook.selectors import rulebook
 from apps.trading.forms.controls import ExtensionOfHoursForm, PublicReasonForm
 from apps.trading.models import Book, Command, HoursChange, Order, Trade, TradingDay
@@ -27,6 +28,11 @@ from apps.trading.services import log
 from apps.trading.services.flows import day_flow, quotation_flow, sale_flow, tell_the_market
 
 State = TradingDay.State
+TIMED_BY_HOURS: list[Workflow[Any]] = [
+    quotation_flow,
+    sale_flow,
+    day_flow,
+]  # higher apps add theirs
 _AFTER_THE_LAST_CALL = timedelta(minutes=10)
 
 
@@ -56,7 +62,7 @@ def extend_hours(*, actor: Actor, venue: str, closes: time, reason: str) -> Hour
         at=today.now,
     )
     audit.record(change, actor=actor, action=extend_hours.key, reason=f"{venue} {closes}: {reason}")
-    for flow in (quotation_flow, sale_flow, day_flow):
+    for flow in TIMED_BY_HOURS:
         flow.reschedule()
     rows = log.open_books(board__in=[b.code for b in today.boards.values() if b.venue == venue])
     ends = units.to_micros(clock.at(today.day, closes))

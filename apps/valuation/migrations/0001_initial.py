@@ -15,7 +15,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("emissions", "0002_emission_segment_emission_trades_dirty"),
         ("issuers", "0001_initial"),
-        ("participants", "0003_alter_firm_kind"),
+        ("participants", "0002_remove_user_staff_roles_only_for_staff_and_more"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

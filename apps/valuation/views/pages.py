@@ -45,12 +45,14 @@ class MarkFilters(django_filters.FilterSet):
     source = tables.choice(list(SOURCES.items()), _("Source"))
     liquidity = tables.choice(list(LIQUIDITIES.items()), _("Liquidity"))
     since, until = tables.since("day"), tables.until("day")
+    holds_on = tables.on("valuation__holds_on")
     valuation, emission = tables.Related("valuation_id"), tables.Related("emission_id")
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
         rows = queryset.filter(state=Mark.State.CURRENT)
         if not any(
-            self.form.cleaned_data.get(name) for name in ("since", "until", "valuation", "emission")
+            self.form.cleaned_data.get(name)
+            for name in ("since", "until", "holds_on", "valuation", "emission")
         ):
             rows = rows.filter(day=Mark.objects.order_by("-day").values("day")[:1])
         return super().filter_queryset(rows)

@@ -1,0 +1,3 @@
+from apps.margins.services import calls, collateral, forwards, income, trust
+
+__all__ = ["calls", "collateral", "forwards", "income", "trust"]

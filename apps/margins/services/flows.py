@@ -1,0 +1,51 @@
+"""The workflows of positions and calls, and the lock under which the trust changes."""
+
+from datetime import date
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from apps.clearing.services.batches import BEFORE_BLOCKING
+from apps.clearing.services.scheduling import ITS_BACK_OFFICE
+from apps.core.actors import CLOCK
+from apps.core.services import locks
+from apps.core.workflow import Awaiting, Workflow
+from apps.margins.models import Cover, MarginCall, MarginDay
+from apps.margins.selectors import positions
+
+
+def hold_trust(*_ignored: Any) -> None:
+    """It comes after a batch's lock and before the ledger's."""
+    locks.take("trust")
+
+
+BEFORE_BLOCKING.append(hold_trust)
+
+cover_flow = Workflow(
+    Cover,
+    visible=positions.covers,
+    firms=("member_id", "firm_id"),
+    before=hold_trust,
+    exclusive=True,
+)
+call_flow = Workflow(
+    MarginCall,
+    visible=positions.calls,
+    firms=("member_id",),
+    awaiting={
+        MarginCall.State.OPEN: Awaiting(
+            _("Meet it with securities"), (ITS_BACK_OFFICE,), lambda call: call.due_at
+        )
+    },
+    before=hold_trust,
+    exclusive=True,
+)
+day_flow = Workflow(MarginDay, visible=positions.days)
+
+
+def expect_run(day: date) -> None:
+    """Each run asks for the next, while any position is open."""
+    if not MarginDay.objects.filter(day=day).exists():
+        row, is_new = MarginDay.objects.get_or_create(day=day)
+        if is_new:
+            day_flow.start(row, actor=CLOCK)

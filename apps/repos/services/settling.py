@@ -1,0 +1,191 @@
+"""What follows when a repo's legs settle, and reissuing a second leg that must change."""
+
+from collections.abc import Sequence
+
+from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.utils.translation import gettext_lazy as _
+
+from apps.billing.services import Cause, charge
+from apps.clearing.models import Shortfall
+from apps.clearing.services import batches
+from apps.contracts import services as contracts
+from apps.contracts.models import Contract, Leg
+from apps.core.actors import CLOCK, OPERATIONS, Actor
+from apps.core.rules.refusals import Text
+from apps.core.services import notices
+from apps.margins.models import Collateral, Cover, Debt
+from apps.margins.services import income, trust
+from apps.margins.services.flows import hold_trust
+from apps.repos.models import Repo
+from apps.repos.services import pacts
+from apps.repos.services.flows import repo_flow
+from apps.trading.selectors.today import Today
+
+State = Repo.State
+_SIDES = ("buyer", "seller")
+
+
+@repo_flow.transition([State.AGREED], State.OPEN, _("Start"))
+def start_repo(repo: Repo, *, actor: Actor) -> None:
+    """Its first leg has settled, and its collateral is in trust."""
+
+
+@repo_flow.transition([State.OPEN], State.CLOSED, _("Repay"))
+def repay_repo(repo: Repo, *, actor: Actor) -> None:
+    """Its second leg has settled, and its collateral has gone back."""
+
+
+def _settled(legs: QuerySet[Leg]) -> None:
+    hold_trust()
+    _start(
+        Repo.objects.filter(
+            state=State.AGREED, contract__in=legs.filter(number=1).values("contract")
+        )
+    )
+    ended = Repo.objects.filter(
+        pk__any=list(Repo.objects.filter(back__in=legs.values("pk")).values_list("pk", flat=True))
+    )
+    Debt.objects.filter(contract__in=ended.values("contract")).delete()
+    trust.release_all(
+        Cover.objects.filter(kind=Cover.Kind.REPO, contract__in=ended.values("contract")), "G"
+    )
+    _charge(ended, "out")
+    repay_repo.for_all(ended, actor=CLOCK)
+
+
+def _start(agreed: QuerySet[Repo]) -> None:
+    """Allocation and give-up may have changed its custodians since it was traded."""
+    started = Repo.objects.filter(pk__any=list(agreed.values_list("pk", flat=True)))
+    own = Contract.objects.filter(pk=OuterRef("contract"))
+    started.update(
+        borrower_member=Subquery(own.values("seller_member")),
+        lender_member=Subquery(own.values("buyer_member")),
+    )
+    backed = list(
+        started.filter(mark__isnull=False).select_related("contract__emission").order_by("pk")
+    )
+    covers, lots, debts = [], [], []
+    for repo in backed:
+        contract, emission = repo.contract, repo.contract.emission
+        cover = Cover(
+            kind=Cover.Kind.REPO,
+            member_id=contract.seller_member_id,
+            firm_id=contract.seller_id,
+            account_id=contract.seller_account_id,
+            currency=repo.currency,
+            contract=contract,
+            haircut_pct=repo.haircut_pct if repo.is_bilateral else None,
+            margin_pct=repo.margin_pct,
+        )
+        held = {
+            "emission": emission,
+            "asset": emission.code,
+            "quantity": contract.quantity,
+            "account_id": cover.account_id,
+        }
+        covers.append(cover)
+        lots.append(Collateral(cover=cover, origin=Collateral.Origin.UNDERLYING, **held))
+        debts.append(pacts.debt_of(repo, cover))
+    trust.open_all(covers, lots, debts)
+    started.filter(mark__isnull=False).update(
+        cover=Subquery(Cover.objects.filter(contract=OuterRef("contract")).values("pk"))
+    )
+    _charge(started, "in")
+    for repo in started.filter(declared_custodian__isnull=False).exclude(
+        declared_custodian=F("borrower_member")
+    ):
+        text = Text(
+            "%(row)s settled at a custodian other than the one that its quotation declared.",
+            row=repo,
+        )
+        notices.notify(notices.people([OPERATIONS]), text, repo.get_absolute_url())
+    start_repo.for_all(started, actor=CLOCK)
+
+
+def _charge(repos: QuerySet[Repo], occasion: str) -> None:
+    today = Today()
+    free = [
+        code
+        for code, board in today.boards.items()
+        if today.rules(board.venue).texts.get("trust_fees") == "false"
+    ]
+    charged = repos.filter(mark__isnull=False).exclude(board__in=free).order_by("pk")
+    why = Text("Movement of a repo's collateral to or from the trust")
+    charge(
+        "fees.trust_movement",
+        [
+            Cause(repo.borrower_member_id, repo, why, occasion)
+            for repo in charged.only("borrower_member")
+        ],
+    )
+
+
+def reissue(repo: Repo) -> Contract:
+    """Its second leg as a contract of its own, which can change without rewriting the first's history."""
+    old = Leg.objects.select_related("contract").get(pk=repo.back_id)
+    was = old.contract
+    if was.kind == Contract.Kind.RETURN:
+        return was
+    if not Shortfall.objects.filter(leg=old).exists():
+        batches.schedule(old.settlement_date, old.cycle)
+    crossed = {
+        f"{side}{suffix}_id": getattr(was, f"{other}{suffix}_id")
+        for side, other in (_SIDES, _SIDES[::-1])
+        for suffix in ("", "_member", "_account")
+    }
+    same = {
+        name: getattr(was, name)
+        for name in (
+            "venue",
+            "traded_at",
+            "emission_id",
+            "quantity",
+            "price",
+            "currency",
+            "named_from",
+        )
+    }
+    deal = contracts.Deal(
+        **same,
+        **crossed,
+        amount=old.amount,
+        settlement_date=old.settlement_date,
+        cycle=old.cycle,
+        undivided_side="buyer",
+        kind=Contract.Kind.RETURN.value,
+        trust_side="both" if was.trust_side == "both" else "seller",
+    )
+    (number,) = contracts.create_contracts([deal], actor=CLOCK)
+    contracts.assign(
+        [
+            contracts.Assignment(
+                number,
+                side,
+                crossed[f"{side}_member_id"],
+                [(crossed[f"{side}_account_id"], was.quantity)],
+            )
+            for side in _SIDES
+        ]
+    )
+    repo.back = Leg.objects.get(contract_id=number)
+    Repo.objects.filter(pk=repo.pk).update(back=repo.back)
+    Shortfall.objects.filter(leg=old).update(leg=repo.back)
+    old.delete()
+    if was.state == Contract.State.EXTRACTED:
+        contracts.mark_extracted(Leg.objects.filter(pk=repo.back_id), actor=CLOCK)
+    contracts.settle_contract.for_all(Contract.objects.filter(pk=was.pk), actor=CLOCK)
+    return Contract.objects.get(pk=number)
+
+
+def _after_an_amortisation(lots: Sequence[Collateral]) -> None:
+    """The second leg returns the face value that is left. What was repaid goes back as cash."""
+    left = {lot.cover_id: lot.quantity for lot in lots}
+    for repo in Repo.objects.filter(cover__id__any=list(left), state=State.OPEN).order_by("pk"):
+        assert repo.cover_id
+        Contract.objects.filter(pk=reissue(repo).pk).update(quantity=left[repo.cover_id])
+
+
+income.REDUCED.append(_after_an_amortisation)
+contracts.HANDLERS[Contract.Kind.REPO] = contracts.HANDLERS[Contract.Kind.RETURN] = (
+    contracts.Handler(settled=_settled)
+)
