@@ -49,7 +49,8 @@ class PoolForm(InputForm):
 
 class ContributionForm(InputForm):
     intro = _(
-        "The securities leave the position's own custody account at once. Only those that it takes are listed."
+        "The securities leave the position's own custody account at once. "
+        "Only those that it takes are listed."
     )
     preview_template = "margins/_contribution.html"
 

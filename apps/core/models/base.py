@@ -25,9 +25,22 @@ def append_only() -> pgtrigger.Trigger:
     return pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)
 
 
+class _StateField(FSMField):
+    def deconstruct(self) -> Any:
+        """Migrations see a plain column. Each copy of an `FSMField` that they made would listen to
+        every model built after it, and migrating would take the square of their number."""
+        name, _path, args, kwargs = super().deconstruct()
+        kwargs.pop("protected", None)
+        return name, "django.db.models.CharField", args, kwargs
+
+    def clone(self) -> Any:
+        *_rest, args, kwargs = self.deconstruct()
+        return models.CharField(*args, **kwargs)
+
+
 def state_field(states: type[models.TextChoices], *, indexed: bool = True) -> Any:
     """A row starts in the first of `states`, and only a declared transition moves it."""
-    return FSMField(
+    return _StateField(
         _("state"),
         choices=states.choices,
         default=states.values[0],

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
@@ -142,9 +142,7 @@ class Assessor:
             emissions - self._appraisals.keys(), self.day, self.day
         )
 
-    def _add_debts(
-        self, found: dict[int, Assessment], ids: QuerySet[Cover, dict[str, int]]
-    ) -> None:
+    def _add_debts(self, found: dict[int, Assessment], ids: QuerySet[Cover, Any]) -> None:
         found = defaultdict(
             lambda: Assessment(False), found
         )  # a position may have opened meanwhile

@@ -13,6 +13,7 @@ from apps.clearing.models import SheetItem
 from apps.clearing.services import sheets
 from apps.core import clock
 from apps.core.actors import CLOCK, OPERATIONS, Actor, Role
+from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Text
 from apps.core.services import copying, notices
 from apps.margins.models import Collateral, Cover, MarginCall, MarginDay, Reading
@@ -239,7 +240,7 @@ def _keep_pools(assessor: Assessor) -> None:
         excess = (
             min(cash, found.balance, positions.available(pool))
             if found.is_priced and currency == pool.currency
-            else 0
+            else ZERO
         )
         if excess > 0 and excess >= dollar(assessor.day, currency) * Fraction(
             assessor.parameters.figure("margins.least_refund")

@@ -193,7 +193,8 @@ class TakePositionForm(base.TradingForm):
 
 class RepoQuotationForm(_RepoForm):
     intro = _(
-        "Lenders answer for five minutes, and you then take those that you like. Give each contract up to this custodian."
+        "Lenders answer for five minutes, and you then take those that you like. "
+        "Give each contract up to this custodian."
     )
     mechanisms = (Mechanism.REPO,)
     field_order = ["emission", "quantity", "currency", "days", "rate_pct", "custodian", "account"]
@@ -222,7 +223,8 @@ class RepoQuotationForm(_RepoForm):
 
 class PoolQuotationForm(_RepoForm):
     intro = _(
-        "For a pool at another custodian. Lenders answer for five minutes, and you then take those that you like."
+        "For a pool at another custodian. "
+        "Lenders answer for five minutes, and you then take those that you like."
     )
 
     pool = forms.ModelChoiceField(Cover.objects.none(), label=_("Pool"))

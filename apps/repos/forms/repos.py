@@ -19,7 +19,8 @@ class AdvanceForm(InputForm):
 
 class PositionSaleForm(InputForm):
     intro = _(
-        "The market is shown this repo's number, collateral, rate and borrower. It can be taken after two minutes."
+        "The market is shown this repo's number, collateral, rate and borrower. "
+        "It can be taken after two minutes."
     )
 
     rate_pct = rate_field()
@@ -27,7 +28,8 @@ class PositionSaleForm(InputForm):
 
 class TransferForm(InputForm):
     intro = _(
-        "The client stays the same, and must have authorised it. What was given for margin calls stays in trust."
+        "The client stays the same, and must have authorised it. "
+        "What was given for margin calls stays in trust."
     )
 
     side = forms.ChoiceField(label=_("Side"))

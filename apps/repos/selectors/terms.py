@@ -169,7 +169,8 @@ class Term:
         if emission.maturity and emission.maturity <= self.ends_on:
             raise Refusal(
                 "matures_first",
-                "The collateral must outlive the repo, and it matures on %(day)s (Mercados de dinero section 2).",
+                "The collateral must outlive the repo, and it matures on %(day)s "
+                "(Mercados de dinero section 2).",
                 "emission",
                 day=emission.maturity,
             )

@@ -84,7 +84,8 @@ def _figure(stored: dict[str, Any], name: str) -> Decimal | None:
 def _facts(stored: dict[str, Any]) -> list[tuple[StrOrPromise, object]]:
     mark = Mark.objects.select_related("emission__issuer__firm").get(pk=stored["mark"])
     first, second = (
-        f"{wording.money(Decimal(stored[leg]))} {stored['currency']} · {wording.show(date.fromisoformat(stored[day]))}"
+        f"{wording.money(Decimal(stored[leg]))} {stored['currency']} · "
+        f"{wording.show(date.fromisoformat(stored[day]))}"
         for leg, day in (("first_leg", "starts_on"), ("second_leg", "ends_on"))
     )
     percentages = (

@@ -42,7 +42,8 @@ def advance_repo(repo: Repo, *, actor: Actor, ends_on: date, rebate: Decimal | N
     if not (earliest <= ends_on < repo.ends_on and today.calendar.is_business_day(ends_on)):
         raise Refusal(
             "bad_advance",
-            "The new date is a business day from %(first)s, and before %(last)s (Mercados de dinero section 9).",
+            "The new date is a business day from %(first)s, and before %(last)s "
+            "(Mercados de dinero section 9).",
             "ends_on",
             first=earliest,
             last=repo.ends_on,

@@ -137,7 +137,8 @@ def lend_cash(
     accept_warnings: bool = False,
     **offer: Any,
 ) -> RepoOffer:
-    """A purchase, against a class of collateral or one security. The answer is the offer as matching left it."""
+    """A purchase, against a class of collateral or one security. The answer is the
+    offer as matching left it."""
     entry = Entry(actor, accept_warnings=accept_warnings)
     term = terms.lenders_term(entry.today, board, generic_class, emission, currency, days)
     term.require_amount(offer["amount"])

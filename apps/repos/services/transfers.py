@@ -44,7 +44,8 @@ def _require_transferable(repo: Repo, side: str) -> None:
     if is_sold or repo.contract.shares.filter(side="buyer").exists():
         raise Conflict(
             "not_transferable",
-            "A position that is sold, or split among several clients, cannot be transferred (settlement section 8).",
+            "A position that is sold, or split among several clients, cannot be transferred "
+            "(settlement section 8).",
         )
     if side == Side.BORROW and repo.cover and repo.cover.pool_class:
         raise Conflict("pool_stays", "A repo on account stays with its pool's custodian.")
@@ -129,7 +130,8 @@ def reject_transfer(row: Transfer, *, actor: Actor, reason: str) -> None:
     [State.READY], State.DONE, _("Carry out"), by=[OPERATIONS], second_person=True, name="execute"
 )
 def execute_transfer(row: Transfer, *, actor: Actor) -> None:
-    """The second leg is reissued to the new custodian. Contributions return, at the end, to whoever gave them."""
+    """The second leg is reissued to the new custodian. Contributions return, at the end, to
+    whoever gave them."""
     repo, account, borrows = repo_flow.lock(row.repo), row.account, row.side == Side.BORROW
     assert account
     _require_transferable(repo, row.side)

@@ -14,20 +14,9 @@ SIDES = """
     LEFT JOIN clearing_allocation a
         ON a.contract_id = c.id AND a.side = s.side AND a.state NOT IN ('rejected', 'replaced')
 """
-# Batches that were opened without silences keep the deadlines that they have, and their legs.
-EARLIER_ROWS = """
-    UPDATE clearing_batch SET silences = 4;
-    UPDATE contracts_contract SET kind = 'primary' WHERE venue = 'LICI';
-"""
 
 
 class Migration(migrations.Migration):
-    dependencies = [
-        ("clearing", "0002_settlement_day"),
-        ("contracts", "0003_kinds_cycles_and_shares"),
-    ]
+    dependencies = [("clearing", "0001_initial")]
 
-    operations = [
-        migrations.RunSQL(SIDES, "DROP VIEW clearing_side"),
-        migrations.RunSQL(EARLIER_ROWS, migrations.RunSQL.noop),
-    ]
+    operations = [migrations.RunSQL(SIDES, "DROP VIEW clearing_side")]
