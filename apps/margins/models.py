@@ -2,6 +2,7 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -135,6 +136,9 @@ class MarginDay(Stateful):
 
     def __str__(self) -> str:
         return gettext("Margin run of %(day)s") % {"day": wording.show(self.day)}
+
+    def get_absolute_url(self) -> str:
+        return reverse("admin:margins_marginday_change", args=[self.pk])
 
 
 class Reading(models.Model):

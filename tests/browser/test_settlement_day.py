@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.browser.clicks import act, click, fill, press, shows
+from tests.browser.staff import eventually, go, shell
 
 # Delta, which has next to no cash, wins two bids. It prints the day on which they settle.
 AUCTION = """
@@ -33,22 +34,6 @@ print(type(auction).objects.get(pk=auction.pk).settlement_date)
 """
 
 
-def go(staff, day, hour):
-    staff.goto("/sandbox/clock/")
-    staff.locator("main [name=day]").fill(day)
-    staff.locator("main [name=hour]").fill(hour)
-    press(staff, "Adelantar el reloj")
-
-
-def eventually(page, text):
-    for _ in range(120):
-        if text in page.locator("body").inner_text():
-            return
-        page.wait_for_timeout(500)
-        page.reload()
-    shows(page, text)
-
-
 def tick(page, quantity, action):
     click(page, "Liquidación")
     click(page, "Por asignar")
@@ -58,9 +43,7 @@ def tick(page, quantity, action):
 
 
 def test_allocate_give_up_accept_run_short_fund_and_settle(server, person):
-    made = server.command("shell", "--verbosity", "0", "--command", f"exec({AUCTION!r}, {{}})")
-    assert made.returncode == 0, made.stderr
-    day = made.stdout.split()[-1]
+    day = shell(server, AUCTION)
     delta, bank = person("trader@delta.example"), person("backoffice@banco.example")
     desk, second = person("operations@bolsa.example"), person("admin@bolsa.example")
 

@@ -48,6 +48,6 @@ def scene(market):
             actor=market.actor("operations"), day=WEDNESDAY, **statement
         ),
         "sheet": Sheet.objects.get(member__code="TESORO"),
-        "sheetitem": SheetItem.objects.get(),
+        "sheetitem": SheetItem.objects.get(amount=5),
         "shortfall": Shortfall.objects.get(),
     }

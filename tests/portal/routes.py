@@ -14,6 +14,7 @@ from apps.sandbox.simulation.engine import ask
 from portal.api import RESOURCES
 from tests.clearing.scene import scene as clearing_scene
 from tests.market import BILL, BOND, PDF, PEOPLE, THURSDAY
+from tests.repos.scene import repos_scene, start_a_repo
 from tests.trading.scene import trading_scene
 from tests.valuation.vendors import valuation_scene
 
@@ -79,6 +80,54 @@ ACCESS = {
     },
     "counteroffer": {"list": USERS, "detail history": STAFF | ALFA, "amend withdraw": {"alfa"}},
     "saleauction": {"list detail history book": USERS, "bid": BROKERS},
+    "repooffer": {
+        "list detail history": USERS,
+        "borrow lend draw take": BROKERS,
+        "amend cancel": {"alfa"},
+    },
+    "repoquotation": {
+        "list detail history book": USERS,
+        "quote quote_pool answer": BROKERS,
+        "allot void": {"beta"},
+    },
+    "repoanswer": {"list": USERS, "detail history": ALFA, "amend withdraw": {"alfa"}},
+    "repolimit": {"list": USERS, "set": {"alfa_desk_head"}},
+    "repo": {
+        "list yields": USERS,
+        "detail history": STAFF | ALFA | {"beta"},
+        "advance": {"alfa_back_office"},
+        "sell": {"beta"},
+        "transfer": {"alfa_back_office", "beta"},
+        "release": set(),
+    },
+    "rebate": {
+        "list": USERS,
+        "detail history": STAFF | ALFA | {"beta"},
+        "accept decline": {"beta"},
+    },
+    "transfer": {
+        "list": USERS,
+        "detail history": STAFF | ALFA | {"beta", "bank"},
+        "accept receive": {"bank"},
+        "consent": {"beta"},
+        "reject": OPERATIONS | {"alfa_back_office", "beta", "bank"},
+        "execute": OPERATIONS,
+    },
+    "registration": {
+        "list": USERS,
+        "repo": BROKERS | {"pension"},
+        "detail history": STAFF | ALFA | {"beta"},
+        "confirm reject": {"beta"},
+        "withdraw": {"alfa"},
+    },
+    "cover": {
+        "list what-if": USERS,
+        "open": CUSTODIANS,
+        "detail history lots": STAFF | ALFA,
+        "contribute withdraw substitute close": {"alfa_back_office"},
+    },
+    "margincall": {"list": USERS, "detail history": STAFF | ALFA, "answer": {"alfa_back_office"}},
+    "marginday": {"list detail": STAFF, "revalue": OPERATIONS},
     "valuation": {"list detail history": ALL, "revalue": OPERATIONS},
     "mark": {"list detail history inputs": ALL},
     "vector": {"list": USERS, "send": OPERATIONS | {"vendor"}},
@@ -184,7 +233,8 @@ OTHERS = {
     "language sign_out admin:password_change admin:app_list": ALL,
     "inbox account second_factor disable_second_factor change_password revoke_token": USERS,
     "api:clock api:inbox api:market api:depth screen:list screen:live": USERS,
-    "outlook:show": USERS,
+    "outlook:show what_if:show": USERS,
+    "repo_yields:show": ALL,
     "api:events iso:holdings api:semt002": USERS - STAFF,
     "document api:document": STAFF | {"issuer"},
     "admin:index admin:jsi18n admin:search sandbox:clock sandbox:next_event sandbox:mail": STAFF,
@@ -205,6 +255,7 @@ class Route:
 
 def scene(market):
     """Rows of the treasury, of Alfa and of Delta, with an auction taking bids. Nothing is bid yet."""
+    start_a_repo(market)
     market.allotted(("alfa", 5, 1000), ("delta", 5, 1000), code=BILL)
     clearing = clearing_scene(market)
     emission = market.file_emission()
@@ -222,10 +273,11 @@ def scene(market):
     return {
         **trading_scene(market),
         **valuation_scene(market),
+        **repos_scene(market),
         **clearing,
         "approval": ask(movements.record_cash, market.actor("operations"), **cash),
         "auction": auction,
-        "contract": Contract.objects.get(buyer__code="ALFA"),
+        "contract": Contract.objects.get(buyer__code="ALFA", venue="LICI"),
         "document": Document.objects.get(),
         "emission": emission,
         "firm": market.user("alfa").firm,

@@ -6,6 +6,7 @@ from django.db import transaction
 from portal.urls import PAGES
 from tests.market import BOND, BOND_TERMS, FRIDAY, SHARE
 from tests.portal.routes import routes, scene
+from tests.repos.desk import ABROAD, PAPER
 from tests.trading.floor import CERTIFICATE
 
 AWKWARD = (
@@ -72,6 +73,7 @@ ORDER |= {
     "display": "1000000",
     "reference": "R",
 }
+REPO = {"board": "RREP", "currency": "CRC", "days": "10", "rate_pct": "7"}
 WRITES = {
     "orders/": ("alfa", ORDER),
     "orders/{order}/amend/": ("alfa", {"price": "98", "quantity": "1000"}),
@@ -81,6 +83,17 @@ WRITES = {
     "quotations/{quotation}/answer/": ("alfa", OFFER),
     "sales/": ("alfa", {**OFFER, "emission": CERTIFICATE, "expires_at": "2027-03-04T12:00"}),
     "sales/{sale}/counter/": ("alfa", {**OFFER, "quantity": "1000"}),
+    "repo-offers/borrow/": ("alfa", {**REPO, "emission": PAPER, "quantity": "100000000"}),
+    "repo-offers/lend/": ("beta", {**REPO, "generic_class": "COLPU", "amount": "90000000"}),
+    "repo-quotations/{repoquotation}/answer/": ("gama", {"amount": "900000", "rate_pct": "5"}),
+    "registrations/repo/": (
+        "alfa",
+        {**REPO, "board": "TRD", "counterparty": "BETA", "emission": ABROAD, "quantity": "1000000"}
+        | {"haircut_pct": "10", "margin_pct": "1"},
+    ),
+    "repos/{repo}/advance/": ("alfa_back_office", {"ends_on": "2027-03-10", "rebate": "1"}),
+    "repos/{repo}/sell/": ("beta", {"rate_pct": "5"}),
+    "collateral/{cover}/contribute/": ("alfa_back_office", {"emission": PAPER, "quantity": "1000"}),
     "ratings/": (
         "listing",
         {

@@ -27,17 +27,22 @@ def test_twelve_days_end_a_case_of_every_workflow_and_verify(blank):
     found_sandbox(rulebook_name="bnv", start=START)
     counts = simulate("--days", "12", "--seed", "7")
     assert counts["contracts"]["LICI"]["settled"] > 50
-    for board in boards().values():
-        assert counts["contracts"][board.venue]["settled"], board.venue
+    unused = [
+        board.venue
+        for board in boards().values()
+        if not counts["contracts"].get(board.venue, {}).get("settled")
+    ]
     for label, flow in WORKFLOWS.items():
-        moving = {
-            source for step in flow.transitions.values() if step.target for source in step.sources
+        steps = [step for step in flow.transitions.values() if step.target]
+        endings = {step.target for step in steps} - {
+            state for step in steps for state in step.sources
         }
-        endings = {step.target for step in flow.transitions.values() if step.target} - moving
-        assert endings - NEEDS_A_CRISIS.get(label, set()) <= counts["workflows"][label].keys(), (
-            label
-        )
-        assert counts["workflows"][label]
+        reached = counts["workflows"][label].keys()
+        unused += [
+            f"{label} {state}" for state in endings - NEEDS_A_CRISIS.get(label, set()) - reached
+        ]
+        unused += [] if reached else [label]
+    assert unused == []
     blank.verify()
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from apps.core.actors import Actor, Role
 from apps.core.models.base import Stateful
-from apps.core.rules.refusals import Conflict
+from apps.core.rules.refusals import Conflict, NotAllowed
 from apps.core.workflow import Action
 from apps.emissions.models import Emission
 from apps.ledger.services import movements
@@ -66,8 +66,8 @@ def dealers() -> list[Actor]:
 def attempt(
     action: Action[..., Any], actor: Actor, row: Stateful | None = None, /, **data: Any
 ) -> Any:
-    """As `do`, but gives `None` if the market will not have it now, as after a visitor's halt."""
-    with suppress(Conflict):
+    """As `do`, but gives `None` if the market will not have it now, as after a halt or a suspension."""
+    with suppress(Conflict, NotAllowed):
         return do(action, actor, row, **data)
     return None
 

@@ -23,6 +23,7 @@ from apps.sandbox.simulation import (
     back_office,
     blocks,
     books,
+    borrowing,
     dealing,
     listing,
     paying,
@@ -33,7 +34,18 @@ from apps.sandbox.simulation import (
 from apps.sandbox.simulation.engine import DAY_STARTS, Day
 from apps.sandbox.simulation.founding import found_sandbox
 
-PLAYERS = (listing, primary, dealing, books, blocks, settling, paying, back_office, valuing)
+PLAYERS = (
+    listing,
+    primary,
+    dealing,
+    books,
+    blocks,
+    settling,
+    paying,
+    back_office,
+    valuing,
+    borrowing,
+)
 DEMO_DAYS, DEMO_SEED = 6, 1
 _STEPS = [step for player in PLAYERS for step in player.STEPS]
 

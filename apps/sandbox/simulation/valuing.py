@@ -14,6 +14,8 @@ _GRADES = {
     "CAFETAL": (("SCR", "scr A+ (CR)"),),
 }
 _LATE_ON = 3
+FALLING = "VARIABLE"  # so that the repos that it backs are called
+_FALL_PCT = (0, 0, 0, 7, 7, 14, 14, 14, 7, 7, 0, 0)  # by day
 
 
 def rate(day: Day) -> None:
@@ -37,7 +39,10 @@ def _send(day: Day, place: int) -> None:
         lines = ["isin,price"]
         for one in securities(day):
             quoted = one.price(day.random.randint(-2, 2))
-            lines.append(f"{one.emission.code},{one.valuer.at(one.valuer.rank(quoted)).price:.4f}")
+            price = one.valuer.at(one.valuer.rank(quoted)).price
+            if one.emission.series.startswith(FALLING):
+                price -= price * _FALL_PCT[day.number % len(_FALL_PCT)] / 100
+            lines.append(f"{one.emission.code},{price:.4f}")
         sender = first_user(vendor.pk, Role.BACK_OFFICE)
         vectors.send_vector(actor=sender, day=day.date, content="\n".join(lines).encode())
 

@@ -1,0 +1,3 @@
+from tests.repos.conftest import desk
+
+__all__ = ["desk"]
