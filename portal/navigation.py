@@ -65,6 +65,7 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
             (_("Bilateral"), "registration", _BIDDERS),
             (_("Collateral"), "cover", _BIDDERS),
             (_("Margin calls"), "margincall", _BIDDERS),
+            (_("What if"), "what_if:show", _BIDDERS),
             (_("Rebates"), "rebate", _BIDDERS),
             (_("Transfers"), "transfer", _BIDDERS),
             (_("Reference yields"), "repo_yields:show", _ALL),

@@ -11,7 +11,9 @@ from babel import numbers
 from django.conf import settings
 from django.utils import translation
 from django.utils.formats import date_format
+from django.utils.functional import lazy
 from django.utils.translation import gettext, gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from apps.core import clock
 from apps.core.rules.money import Exact, plain, rounded
@@ -64,6 +66,11 @@ def number(value: Exact, least: int = 0, most: int = 10) -> str:
 
 def money(value: Exact) -> str:
     return number(value, 2, 2)
+
+
+def cash(amount: Exact, currency: str) -> StrOrPromise:
+    """Worded when it is shown, and so in its reader's number format."""
+    return lazy(lambda: f"{money(amount)} {currency}", str)()
 
 
 def price(value: Exact) -> str:

@@ -43,7 +43,7 @@ def test_borrow_lend_fall_call_answer_and_repay(server, person, playwright):
 
     click(gama, "Reportos")
     click(gama, "Captar")
-    gama.get_by_label("Valor", exact=True).select_option(code)
+    gama.get_by_label("Emisión", exact=True).select_option(code)
     term = str((days[4] - days[0]).days)
     fill(gama, {"Cantidad": "100 000 000", "Plazo en días": term, "Tasa anual (%)": "9,87"})
     shows(gama, "Primera parte", "Segunda parte")
@@ -57,11 +57,10 @@ def test_borrow_lend_fall_call_answer_and_repay(server, person, playwright):
 
     go(desk, str(days[0]), "15:10")
     vendor.goto("/vectors/")
-    vendor.locator("main a.button.primary").first.click()
-    vendor.locator("input[type=file]").set_input_files(
-        {"name": "vector.csv", "mimeType": "text/csv", "buffer": f"isin;precio\n{code};80".encode()}
-    )
-    vendor.locator("main form button.primary").click()
+    click(vendor, "Enviar un vector")
+    fill(vendor, {"Archivo": ("vector.csv", f"isin;precio\n{code};80".encode())})
+    press(vendor, "Revisar el archivo")
+    press(vendor, "Enviar un vector")
     shows(vendor, "Listo.")
 
     go(desk, str(days[1]), "09:00")
@@ -72,7 +71,7 @@ def test_borrow_lend_fall_call_answer_and_repay(server, person, playwright):
     ).first.click()
     expect(gama.locator("main svg").first).to_be_visible()
     click(gama, "Atender con valores")
-    gama.get_by_label("Valor", exact=True).select_option(code)
+    gama.get_by_label("Emisión", exact=True).select_option(code)
     fill(gama, {"Cantidad": "20 000 000"})
     press(gama, "Atender con valores")
     shows(gama, "Atendida", "Aporte")

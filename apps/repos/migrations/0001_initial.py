@@ -46,7 +46,9 @@ class Migration(migrations.Migration):
                 ("currency", models.CharField(max_length=3, verbose_name="currency")),
                 (
                     "rate_pct",
-                    models.DecimalField(decimal_places=10, max_digits=14, verbose_name="rate"),
+                    models.DecimalField(
+                        decimal_places=10, max_digits=14, verbose_name="annual rate"
+                    ),
                 ),
                 ("starts_on", models.DateField(verbose_name="first leg's date")),
                 ("ends_on", models.DateField(verbose_name="second leg's date")),
@@ -286,7 +288,9 @@ class Migration(migrations.Migration):
                 ("entered_at", models.DateTimeField(verbose_name="entered at")),
                 (
                     "rate_pct",
-                    models.DecimalField(decimal_places=10, max_digits=14, verbose_name="rate"),
+                    models.DecimalField(
+                        decimal_places=10, max_digits=14, verbose_name="annual rate"
+                    ),
                 ),
                 (
                     "amount",
@@ -455,7 +459,9 @@ class Migration(migrations.Migration):
                 ("entered_at", models.DateTimeField(verbose_name="entered at")),
                 (
                     "rate_pct",
-                    models.DecimalField(decimal_places=10, max_digits=14, verbose_name="rate"),
+                    models.DecimalField(
+                        decimal_places=10, max_digits=14, verbose_name="annual rate"
+                    ),
                 ),
                 (
                     "amount",
@@ -603,7 +609,9 @@ class Migration(migrations.Migration):
                 ("entered_at", models.DateTimeField(verbose_name="entered at")),
                 (
                     "rate_pct",
-                    models.DecimalField(decimal_places=10, max_digits=14, verbose_name="rate"),
+                    models.DecimalField(
+                        decimal_places=10, max_digits=14, verbose_name="annual rate"
+                    ),
                 ),
                 (
                     "amount",

@@ -25,7 +25,7 @@ class Signed(models.Model):
     user = trader(db_index=False)
     account = refers_to(CustodyAccount, _("custody account"), db_index=False)
     entered_at = models.DateTimeField(_("entered at"))
-    rate_pct = PercentField(_("rate"))
+    rate_pct = PercentField(_("annual rate"))
     amount = AmountField(_("cash amount"))
     filled = AmountField(_("filled"), default=Decimal(0))
     lot = models.CharField(_("lot"), max_length=8, choices=Lot, default=Lot.TOTAL)

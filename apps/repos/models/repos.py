@@ -44,7 +44,7 @@ class Repo(Stateful):
     lender = refers_to(Firm, _("lender"))
     lender_member = refers_to(Firm, _("lender's custodian"))
     currency = models.CharField(_("currency"), max_length=3)
-    rate_pct = PercentField(_("rate"))
+    rate_pct = PercentField(_("annual rate"))
     starts_on = models.DateField(_("first leg's date"))
     ends_on = models.DateField(_("second leg's date"))
     agreed_end = models.DateField(_("second leg's agreed date"))

@@ -70,9 +70,7 @@ def register_repo(
             "currency": currency,
             "mark": backing.mark.pk,
         },
-        title=Text(
-            "Bilateral repo of %(amount)s %(currency)s", amount=backing.raises, currency=currency
-        ),
+        title=Text("Bilateral repo of %(cash)s", cash=wording.cash(backing.raises, currency)),
         minutes=entry.today.rules(term.board.venue).count("confirmation_minutes"),
     )
 

@@ -140,7 +140,7 @@ class QuotationTable(tables.Table):
     entered_at = columns.entered_at()
     board = tables.Column(_("Board"))
     security = columns.security()
-    generic_class = tables.Column(_("Class"))
+    generic_class = tables.Column(_("Class of collateral"))
     term_days = tables.Figure(_("Days"), order_by="ends_on")
     amount = money(_("Cash amount"))
     currency = tables.Column(_("Currency"))

@@ -28,7 +28,7 @@ class MarkTable(tables.Table):
     day = tables.When(_("Date"))
     security = columns.security(linkify=lambda record: columns.own_page(record))
     price = columns.price(label=_("Vector price"))
-    source = tables.Name(_("Source"))
+    source = tables.Column(_("Source"))
     liquidity = tables.Column(_("Liquidity"))
     adjusted = columns.price(label=_("Adjusted price"))
     scale = tables.Column(_("Class"))
