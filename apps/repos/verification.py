@@ -8,6 +8,7 @@ from apps.margins.models import Debt
 from apps.margins.rules.cover import owed
 from apps.repos.models import Repo
 from apps.repos.rules.legs import position_price
+from apps.trading.selectors.today import boards
 
 State = Repo.State
 
@@ -39,9 +40,9 @@ def repos_agree_with_their_legs() -> Iterator[str]:
     should = Q(state=State.OPEN, sells=None) | Q(state=State.AGREED, cover__isnull=False)
     for repo in Repo.objects.filter((owes & ~should) | (should & ~owes)):
         yield f"Repo {repo.pk} disagrees with its position in trust"
-    for contract in Contract.objects.filter(kind=Contract.Kind.REPO).exclude(
-        pk__in=Repo.objects.values("pk")
-    ):
+    venues = {board.venue for board in boards().values()}
+    two_legged = Contract.objects.filter(kind=Contract.Kind.REPO, venue__in=venues)
+    for contract in two_legged.exclude(pk__in=Repo.objects.values("pk")):
         yield f"Contract {contract.pk} has no repo"
 
 

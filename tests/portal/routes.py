@@ -82,7 +82,8 @@ ACCESS = {
     "saleauction": {"list detail history book": USERS, "bid": BROKERS},
     "repooffer": {
         "list detail history": USERS,
-        "borrow lend draw take": BROKERS,
+        "borrow lend draw": BROKERS,
+        "take": BROKERS - {"alfa"},
         "amend cancel": {"alfa"},
     },
     "repoquotation": {

@@ -108,7 +108,8 @@ def input_schema(form: type[forms.Form]) -> Any:
         for name, field in form.base_fields.items()
         if not field.widget.is_hidden
     }
-    name = form.__name__.removesuffix("Form")
+    app = form.__module__.split(".")[1]  # two apps may use one name
+    name = app.title().replace("_", "") + form.__name__.removesuffix("Form")
     return type(f"{name}InputSerializer", (serializers.Serializer,), fields) if fields else None
 
 

@@ -98,7 +98,7 @@ def draw_on_pool(
     term.require_amount(amount)
     terms.require_rate(offer["rate_pct"])
     hold_market(actor)
-    require_available(pool, term.second_leg(amount, offer["rate_pct"]), renewing=is_renewal)
+    require_available(term, pool, term.second_leg(amount, offer["rate_pct"]), renewing=is_renewal)
     return _enter(
         entry,
         term,
@@ -111,7 +111,11 @@ def draw_on_pool(
     )
 
 
-def require_available(pool: Cover, second_legs: Decimal, *, renewing: bool = False) -> None:
+def require_available(
+    term: Term, pool: Cover, second_legs: Decimal, *, renewing: bool = False
+) -> None:
+    term.today.require_open(term.board)
+    pacts.hold_batches(term)
     hold_trust()
     is_open = Cover.objects.filter(pk=pool.pk, state=Cover.State.OPEN).exists()
     available = positions.available(pool, renewing=renewing) if is_open else ZERO
@@ -215,7 +219,9 @@ def amend_offer(offer: RepoOffer, *, actor: Actor, rate_pct: Decimal) -> None:
         term.require_collateral(offer.emission)
     if offer.pool and rate_pct > was:
         require_available(
-            offer.pool, term.second_leg(offer.left, rate_pct) - term.second_leg(offer.left, was)
+            term,
+            offer.pool,
+            term.second_leg(offer.left, rate_pct) - term.second_leg(offer.left, was),
         )
     offer.rate_pct, offer.entered_at = rate_pct, term.today.now
     offer.save()

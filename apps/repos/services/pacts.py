@@ -103,13 +103,19 @@ def debt_of(repo: Repo, cover: Cover) -> Debt:
     )
 
 
-def _contract(pact: Pact, second: Decimal) -> int:
-    term, borrower, lender = pact.term, pact.borrower, pact.lender
+def hold_batches(term: Term) -> str:
+    """Those of both legs, whose locks come before the trust's. Gives the first leg's cycle."""
     rules, cycle = term.today.rules(term.board.venue), term.board.cycle
     if "late_after" in rules.texts and term.today.now.time() > rules.hour("late_after"):
         cycle = Contract.Cycle.LATE.value
     batches.schedule(term.starts_on, cycle)
     batches.schedule(term.ends_on, contracts.return_cycle(cycle))
+    return cycle
+
+
+def _contract(pact: Pact, second: Decimal) -> int:
+    term, borrower, lender = pact.term, pact.borrower, pact.lender
+    rules, cycle = term.today.rules(term.board.venue), hold_batches(term)
     trust.account()
     if pact.mark and pact.mark.adjusted and pact.quantity:
         emission_id, quantity, price, trust_side = (

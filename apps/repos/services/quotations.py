@@ -70,7 +70,7 @@ def quote_on_pool(
     term.require_amount(amount)
     terms.require_rate(rate_pct)
     hold_market(actor)
-    offers.require_available(pool, term.second_leg(amount, rate_pct))
+    offers.require_available(term, pool, term.second_leg(amount, rate_pct))
     columns = {"pool": pool, "generic_class": pool.pool_class, "custodian": pool.member}
     return _launch(entry, term, account=None, amount=amount, rate_pct=rate_pct, **columns)
 
@@ -254,7 +254,9 @@ def _backings(
 ) -> list[dict[str, Any]]:
     if quotation.pool:
         offers.require_available(
-            quotation.pool, sum((term.second_leg(one.filled, one.rate_pct) for one in chosen), ZERO)
+            term,
+            quotation.pool,
+            sum((term.second_leg(one.filled, one.rate_pct) for one in chosen), ZERO),
         )
         return [{"pool": quotation.pool}] * len(chosen)
     assert quotation.emission

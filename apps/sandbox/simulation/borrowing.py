@@ -15,6 +15,7 @@ from apps.rulebook import selectors as rulebook
 from apps.sandbox.simulation.dealing import Dealt, attempt, securities
 from apps.sandbox.simulation.engine import Day, Step, do, person
 from apps.sandbox.simulation.valuing import FALLING
+from apps.valuation.selectors import marks
 
 _ALFA, _BETA, _GAMA = (f"trader@{firm}.example" for firm in ("alfa", "beta", "gama"))
 _OFFICE, _BANK = "backoffice@alfa.example", "backoffice@banco.example"
@@ -32,8 +33,9 @@ def _rate(day: Day, around: str = "4.00") -> Decimal:
 
 
 def _priced(day: Day, *series: str) -> list[Dealt]:
-    """Vendors first price the market on its first afternoon."""
-    return securities(day, *series) if day.number else []
+    """Those that were valued yesterday."""
+    valued = marks.in_force(day.date).exclude(adjusted=None).values_list("emission", flat=True)
+    return [one for one in securities(day, *series) if one.emission.pk in valued]
 
 
 def _sale(one: Dealt, dollars: int, **more: Any) -> dict[str, Any]:
