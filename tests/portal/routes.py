@@ -287,8 +287,10 @@ def scene(market):
     }
 
 
-def routes(rows):
+def routes(rows, ending=""):
     for name, pattern, parameters in _walk(get_resolver()):
+        if not name.endswith(ending):
+            continue
         model, page = _what(name)
         values = {"kind": "csv", "uidb64": "MQ", "token": "x", "prefix": "x", "app_label": "core"}
         values["code"] = BOND

@@ -2,15 +2,13 @@ import re
 from datetime import timedelta
 
 import pytest
-from django.db import connection, transaction
-from django.test.utils import CaptureQueriesContext
 
 from apps.auctions.services import bidding
 from apps.core import clock
 from apps.sandbox import views
-from apps.sandbox.simulation import market as simulation
 from apps.trading.services import quotations
 from tests.portal.routes import ALFA, ALL, routes, scene
+from tests.portal.visitor import Visitor
 
 SEALED = ("98.7654", "99.7654", "7777000", "7,777,000", "SEALED-REFERENCE")
 
@@ -18,20 +16,6 @@ SEALED = ("98.7654", "99.7654", "7777000", "7,777,000", "SEALED-REFERENCE")
 @pytest.fixture(autouse=True)
 def no_worker_to_wait_for(monkeypatch, matched_while_waiting):
     monkeypatch.setattr(views, "_WAIT_SECONDS", 0)
-
-
-class Visitor:
-    def __init__(self, market, who):
-        self.browser = market.browser(None if who == "public" else who)
-        self.api = market.browser() if who == "public" else market.api(who).client
-
-    def visit(self, route):
-        """Whatever the request changes is undone."""
-        client = self.api if route.name.startswith("api:") else self.browser
-        with transaction.atomic():
-            response = getattr(client, route.method)(route.url, headers={"Idempotency-Key": "key"})
-            transaction.set_rollback(True)
-        return response
 
 
 def turned_away(response):
@@ -96,29 +80,3 @@ def test_nothing_that_others_can_read_changes_when_a_firm_bids(market, who):
     after = everything()
     assert len(before) > 15
     assert [name for name in before if before[name] != after[name]] == []
-
-
-def test_list_pages_use_a_constant_number_of_queries(market):
-    rows = scene(market)
-    seal_a_bid(market, rows)
-    visitors = {who: Visitor(market, who) for who in ("alfa_administrator", "administrator")}
-    lists = [
-        route for route in routes(rows) if route.method == "get" and route.name.endswith("list")
-    ]
-
-    def measure():
-        measured = {}
-        for who, visitor in visitors.items():
-            for route in (route for route in lists if who in route.allowed):
-                with CaptureQueriesContext(connection) as queries:
-                    size = len(visitor.visit(route).content)
-                measured[who, route.name] = len(queries), size
-        return measured
-
-    market.allot(rows["auction"])
-    market.go(rows["auction"].day, "16:00")
-    few = measure()
-    simulation.play(days=8, seed=1)
-    many = measure()
-    assert sum(many[key][1] > few[key][1] for key in few) > 30  # the lists did grow
-    assert {key: (few[key][0], many[key][0]) for key in few if many[key][0] > few[key][0]} == {}

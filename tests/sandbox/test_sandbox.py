@@ -14,8 +14,10 @@ from apps.sandbox import services, views
 from apps.sandbox.simulation.founding import found_sandbox
 from apps.trading.selectors.today import boards
 from tests.market import START, TUESDAY, refused
+from tests.portal.visitor import weigh_lists
 
 NEEDS_A_CRISIS = {"trading.TradingDay": {"shortened", "dismissed"}}
+FIRST_ROWS_QUERIES = 3  # an empty list skips its count, its rows and what they prefetch
 
 
 def simulate(*options):
@@ -23,9 +25,14 @@ def simulate(*options):
     return json.loads(out.getvalue())
 
 
-def test_twelve_days_end_a_case_of_every_workflow_and_verify(blank):
+def test_twelve_days_end_a_case_of_every_workflow_add_no_queries_to_lists_and_verify(blank):
     found_sandbox(rulebook_name="bnv", start=START)
-    counts = simulate("--days", "12", "--seed", "7")
+    simulate("--days", "3", "--seed", "7")
+    few = weigh_lists(blank)
+    counts = simulate("--days", "9", "--seed", "7")
+    many = weigh_lists(blank)
+    assert sum(many[key][1] > few[key][1] for key in few) > 30  # the lists did grow
+    assert [key for key in few if many[key][0] > few[key][0] + FIRST_ROWS_QUERIES] == []
     assert counts["contracts"]["LICI"]["settled"] > 50
     unused = [
         board.venue
