@@ -60,7 +60,7 @@ def test_borrow_lend_fall_call_answer_and_repay(server, person, playwright):
     click(vendor, "Enviar un vector")
     fill(vendor, {"Archivo": ("vector.csv", f"isin;precio\n{code};80".encode())})
     press(vendor, "Revisar el archivo")
-    press(vendor, "Enviar un vector")
+    press(vendor, "Confirmar y enviar")
     shows(vendor, "Listo.")
 
     go(desk, str(days[1]), "09:00")
