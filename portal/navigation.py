@@ -87,7 +87,7 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
         _("Settlement"),
         [
             (_("Contracts"), "contract", (USERS,)),
-            (_("To allocate"), "side", _BIDDERS),
+            (_("To allocate"), "side", (*_BIDDERS, Party((Role.OPERATIONS,)))),
             (_("Allocations"), "allocation", _BIDDERS),
             (_("Outlook"), "outlook:show", (USERS,)),
             (_("Sheets"), "sheet", (USERS,)),

@@ -1,5 +1,6 @@
 """What a holding is owed by a coupon, a dividend or a repayment of principal."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -32,6 +33,11 @@ class Due:
 
 def retired(quantity: Decimal, retired_pct: Decimal) -> Decimal:
     return cents(Fraction(quantity) * percent(retired_pct))
+
+
+def retired_in_transit(quantity: Decimal, retired_pct: Decimal) -> Decimal:
+    """Of a contract. It is rounded up, so that what is left of a holding covers every sale of it."""
+    return Decimal(math.ceil(Fraction(quantity) * percent(retired_pct) * 100)).scaleb(-2)
 
 
 def due(quantity: Decimal, terms: Terms) -> Due:

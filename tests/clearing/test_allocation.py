@@ -230,7 +230,7 @@ def test_a_silence_is_extended_twice_at_most_and_each_request_is_logged(market, 
         ("declined", None),
     ]
     assert told(market, "beta", "is now at 2 Mar 2027, 16:50") == 1
-    market.go(WEDNESDAY, "13:11")
+    market.go(WEDNESDAY, "13:26")
     assert refused(ask).codes == ["too_late"]
     market.verify()
 
@@ -246,6 +246,40 @@ def test_an_extended_afternoon_silence_holds_back_the_blocking_and_not_the_settl
         assert batch(MONDAY).state == stage
     market.go(MONDAY, "15:00")
     assert state(number) == "settled"
+
+
+def extend(market, reference, minutes=15):
+    request = market.do(extensions.request_extension, OFFICE, batch=reference, reason="Outage")
+    market.do(extensions.grant_extension, "operations", request, minutes=minutes)
+
+
+def test_the_custodians_silence_is_extended_alone_once_the_brokers_is_too_near(market):
+    number = deal("ALFA", "BETA", day=MONDAY)
+    market.go(MONDAY, "13:20")
+    extend(market, "L-20270301")
+    for hour, reached in (("13:30", "confirmed"), ("13:59", "confirmed"), ("14:00", "final")):
+        market.go(MONDAY, hour)
+        assert side(number).state == reached
+
+
+@pytest.mark.parametrize("cycle", ["restricted", "bilateral"])
+def test_no_extension_moves_the_hour_at_which_a_batch_settles(market, cycle):
+    stock(market, "BETA", 1000)
+    number = deal("ALFA", "BETA", cycle=cycle)
+    reference = batch(cycle=cycle).reference
+    extend(market, reference)
+    assert refused(extend, market, reference, 5).codes == ["delays_the_day"]
+    market.go(WEDNESDAY, "11:00")
+    assert state(number) == "settled"
+
+
+def test_the_late_batch_settles_on_its_silence_even_if_that_is_extended(market):
+    stock(market, "BETA", 1000)
+    number = deal("ALFA", "BETA", cycle="late")
+    extend(market, "M-20270303")
+    for hour, reached in (("15:59", "pending"), ("16:00", "settled")):
+        market.go(WEDNESDAY, hour)
+        assert state(number) == reached
 
 
 def test_an_agreement_moves_every_contract_until_the_third_business_day_after_notice(market):

@@ -94,3 +94,11 @@ def test_an_extraordinary_batch_nets_each_pair_of_members_apart_at_its_hour(mark
     market.go(WEDNESDAY, "12:45")
     assert held("DELTA-1") == 1000
     market.verify()
+
+
+def test_a_real_time_chain_settles_one_pair_after_another(market):
+    stock(market, "GAMA", 1000)
+    chain = deal("BETA", "GAMA"), deal("ALFA", "BETA")
+    market.go(WEDNESDAY, "10:00")
+    set_apart(market, *chain)
+    assert (held("ALFA"), fees("BETA")) == (1000, [])

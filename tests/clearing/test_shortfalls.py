@@ -4,9 +4,10 @@ import pytest
 
 from apps.clearing import tasks
 from apps.clearing.models import Incident, Proposal, Shortfall
-from apps.clearing.services import proposals, reassigning, shortfalls
+from apps.clearing.services import allocating, proposals, reassigning, shortfalls
 from apps.contracts.models import Leg
 from apps.core import clock
+from apps.emissions.models import Emission
 from apps.ledger.services import funding
 from apps.rulebook.selectors import calendar
 from tests.clearing.deals import (
@@ -83,7 +84,7 @@ def test_a_deposit_is_blocked_as_soon_as_staff_credit_it(market):
 def test_a_transfer_between_a_members_accounts_cures_its_shortfall(market):
     stock(market, "ALFA-1", 1000)
     number = deal("BETA", "ALFA")
-    market.go(WEDNESDAY, "09:30")
+    market.go(WEDNESDAY, "10:30")
     moved = {"source": "ALFA-1", "account": "ALFA-0", "emission": BOND, "reference": "R"}
     assert refused(
         market.do, funding.transfer_securities, OFFICE, quantity=2000, **moved
@@ -149,9 +150,19 @@ def test_cash_is_freed_by_the_printed_order_of_kinds(market):
     assert settled == numbers[::-1]
 
 
+def test_standardised_debt_is_extracted_before_the_rest_of_its_class(market):
+    Emission.objects.filter(code=BILL).update(segment="individual")
+    stock(market, "BETA", 1000)
+    stock(market, "BETA", 1000, BILL)
+    market.pay("DELTA", 1000)
+    standard, other = deal("DELTA", "BETA"), deal("DELTA", "BETA", code=BILL)
+    market.go(WEDNESDAY, "15:00")
+    assert (state(standard), state(other)) == ("extracted", "settled")
+
+
 def test_a_second_leg_waits_for_its_first(market):
     stock(market, "BETA", 1000)  # its own, which must not go to Alfa in return for nothing
-    number = deal("BETA", "ALFA", kind="repo", second_leg=(THURSDAY, 1010))
+    number = deal("BETA", "ALFA", second_leg=(THURSDAY, 1010))
     market.go(THURSDAY, "17:00")
     first, second = Shortfall.objects.order_by("pk")
     assert (held("BETA"), second.member.code, second.needed) == (1000, "ALFA", 1010)
@@ -202,6 +213,28 @@ def test_a_same_day_sale_that_is_short_is_reassigned_until_two(market):
     reassign(market, late, "ALFA-1")
     market.go(MONDAY, "15:15")
     assert (state(late), held("BETA")) == ("settled", 2000)
+    market.verify()
+
+
+def test_the_two_days_to_reassign_an_extracted_contract_count_its_own(market):
+    number = deal("BETA", "ALFA")
+    market.go(THURSDAY, "16:00")
+    reassign(market, number, "ALFA-1")
+    market.go(FRIDAY, "08:00")
+    assert refused(reassign, market, number, "ALFA-2").codes == ["too_late"]
+
+
+def test_a_contract_extracted_on_request_is_still_allocated_until_its_silence(market):
+    stock(market, "ALFA-1", 1000)
+    number = deal("BETA", "ALFA", day=MONDAY)
+    case = market.do(shortfalls.request_extraction, "beta", contract=number, reason="Unpaid")
+    assert refused(reassign, market, number, "ALFA-1").codes == ["not_yet"]
+    market.do(allocating.allocate_sides, OFFICE, contracts=str(number), accounts="ALFA-1")
+    given = {"contracts": str(number), "custodian": "BANCO", "accounts": "BANCO-0"}
+    assert refused(market.do, allocating.give_up_sides, "beta", **given).codes == ["extracted"]
+    market.go(MONDAY, "15:00")
+    market.do(shortfalls.settle_late, "beta", case)
+    assert (held("BETA"), [name for name, _amount in fees("ALFA")]) == (1000, ["allocation"])
     market.verify()
 
 

@@ -16,6 +16,7 @@ from tests.workers import is_anyone_blocked, wait_for
 STAGES = {
     "pass_silence": (TUESDAY, "16:44", "16:45"),
     "preblock_securities": (WEDNESDAY, "08:59", "09:00"),
+    "report_public_debt": (WEDNESDAY, "09:59", "10:00"),
     "block_securities": (WEDNESDAY, "13:44", "13:45"),
     "block_cash": (WEDNESDAY, "14:14", "14:15"),
     "extract_shortfalls": (WEDNESDAY, "14:44", "14:45"),

@@ -31,6 +31,12 @@ def payment(kind="coupon", day=THURSDAY):
     return Payment.objects.get(emission__code=CODE, kind=kind, due_on=day)
 
 
+def amortise(market, retired_pct="40", due_on=THURSDAY):
+    terms = {"emission": CODE, "retired_pct": retired_pct, "due_on": due_on}
+    declared = market.do(declaring.declare_amortisation, "issuer", **terms)
+    market.do(declaring.announce_payment, "listing", declared)
+
+
 def gained(market, firm, currency="CRC"):
     return market.balance(firm, currency) - OPENING
 
@@ -92,6 +98,20 @@ def test_an_issuer_that_is_short_pays_nobody_until_it_can_pay_everybody(market):
     deposit = market.do(funding.announce_cash, "issuer", currency="CRC", amount=1700, reference="R")
     market.do(funding.credit_deposit, "operations", deposit)
     assert (fresh(redemption).state, gained(market, "BETA")) == ("paid", 100_850)
+    market.verify()
+
+
+@pytest.mark.parametrize(("buyer", "hour"), [("BETA", "15:00"), ("DELTA", "15:15")])
+def test_a_redemption_is_paid_out_of_that_days_placement_as_soon_as_it_settles(market, buyer, hour):
+    admit(market, maturity="2027-03-04")
+    stock(market, "ALFA", 100_000, CODE)
+    stock(market, "TESORO", 1000)
+    deal(buyer, "TESORO", 1000, 500_000, day=THURSDAY, kind="primary")
+    market.go(THURSDAY, "14:59")
+    market.pay("DELTA", 500_000)
+    assert payment("redemption").state == "due"
+    market.go(THURSDAY, hour)
+    assert (gained(market, "ALFA"), market.balance("TESORO", "CRC")) == (100_850, 399_150)
     market.verify()
 
 

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.auctions.models import Auction, Bid
 from apps.auctions.rules.bidding import exclusion
 from apps.auctions.selectors import auctions, book
+from apps.clearing.services.scheduling import TIMELINE
 from apps.core.actors import OPERATIONS, Party, Role
 from apps.core.workflow import Awaiting, Workflow
 from apps.participants.models import Firm
@@ -46,5 +47,6 @@ flow = Workflow(
         ),
     },
 )
+TIMELINE.add(flow)  # what its close issues is there before a batch looks for it
 
 bid_flow = Workflow(Bid, visible=book.bids, firms=("firm_id",), sealed=True)

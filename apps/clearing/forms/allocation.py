@@ -138,7 +138,8 @@ class _BatchField(forms.ModelChoiceField):
 class ExtensionForm(InputForm):
     intro = _(
         "For contracts that reached clearing late, a late allotment, a technical fault "
-        "or changed trading hours. It concerns the batch's next positive silence."
+        "or changed trading hours. "
+        "It concerns the batch's next positive silence for which there is still notice."
     )
     batch = _BatchField(Batch.objects.none(), label=_("Settlement batch"))
     reason = fields.ReasonField()

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from enum import IntEnum
 
-from apps.clearing.rules.netting import Id, Obligation, Slot
+from apps.clearing.rules.netting import Id, Obligation, Slot, net
 
 
 class Group(IntEnum):
@@ -20,13 +20,18 @@ class Group(IntEnum):
     SECONDARY = 5
 
 
-def rank(kind: str, leg: int, *, is_public: bool, is_debt: bool) -> tuple[int, int]:
-    """Within second legs, and within sales: public debt, private debt, then equities."""
+def rank(
+    kind: str, leg: int, *, is_public: bool, is_debt: bool, is_standard: bool
+) -> tuple[int, int]:
+    """Within second legs, and within sales: public debt, private debt, then equities.
+
+    Within each debt, what is standardised goes first.
+    """
     if kind == "primary":
         return Group.PRIMARY, 0
     if kind == "repo" and leg == 1:
         return Group.REPO_FIRST_LEG, 0
-    instrument = 2 if not is_debt else 0 if is_public else 1
+    instrument = 2 * (not is_public) + (not is_standard) if is_debt else 4
     return (
         Group.REPO_SECOND_LEG if leg == 2 or kind == "repo_return" else Group.SECONDARY,
         instrument,
@@ -87,3 +92,34 @@ def extract(
         index: slot if slot and slot in lacking(index) else lacking(index)[0]
         for index, slot in taken.items()
     }
+
+
+def blame(
+    obligations: Sequence[Obligation[Id]],
+    balances: Mapping[Slot[Id], Decimal],
+    owed: Mapping[Slot[Id], Decimal],
+    taken: Mapping[int, Slot[Id]],
+) -> dict[int, Slot[Id]]:
+    """Those of `taken` that a member could not have borne had everyone else performed, and where.
+
+    `owed` is what others' earlier defaults withhold. The rest of `taken` are knock-ons.
+    """
+    projected: dict[Slot[Id], Decimal] = defaultdict(Decimal, balances)
+    for more in (owed, net(obligations)):
+        for slot, amount in more.items():
+            projected[slot] += amount
+    movements = {index: obligations[index].movements() for index in sorted(taken, reverse=True)}
+    named = [(index, taken[index]) for index in movements]
+    debits = [(index, s) for index, moved in movements.items() for s in moved if moved[s] < 0]
+    found: dict[int, Slot[Id]] = {}
+    for suspects in (named, debits):
+        before = None
+        while before != len(found):
+            before = len(found)
+            for index, short in suspects:
+                if index not in found and projected[short] < 0:
+                    found[index] = short
+                    for slot, amount in movements[index].items():
+                        if slot.member == short.member:  # it alone answers for what it then lacks
+                            projected[slot] -= amount
+    return found

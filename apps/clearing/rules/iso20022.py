@@ -68,8 +68,8 @@ def confirmation(one: Confirmation) -> bytes:
         },
         "SttlmParams": {"SctiesTxTp": {"Cd": one.kind}},
         "SttldAmt": {
-            "Amt": {"value": f"{one.amount:f}", "Ccy": one.currency},
-            "CdtDbtInd": "DBIT" if one.receives else "CRDT",
+            "Amt": {"value": f"{abs(one.amount):f}", "Ccy": one.currency},
+            "CdtDbtInd": "DBIT" if one.receives == (one.amount >= 0) else "CRDT",
         },
     }
     return _write(CONFIRMATION, {"SctiesSttlmTxConf": body})

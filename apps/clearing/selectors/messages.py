@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from apps.clearing.models import Sheet
 from apps.clearing.rules.iso20022 import Confirmation, Holding, Security
 from apps.clearing.selectors.batches import legs_of
+from apps.clearing.selectors.obligations import Reduced, reductions
 from apps.contracts.models import Contract, Leg
 from apps.core import clock
 from apps.core.rules.money import ZERO, apportion
@@ -36,6 +37,7 @@ def confirmation_pages(sheet: Sheet) -> int:
 
 def confirmations(sheet: Sheet, page: int, number: int | None) -> Iterator[Confirmation]:
     legs = _settled(sheet).filter(Q(contract_id=number) if number else Q())
+    reduced = reductions(legs)
     legs = legs.select_related(
         "contract__emission__issuer__firm", "contract__buyer_account", "contract__seller_account"
     ).prefetch_related("contract__shares__account")
@@ -44,17 +46,20 @@ def confirmations(sheet: Sheet, page: int, number: int | None) -> Iterator[Confi
             if getattr(
                 leg.contract, f"{side}_member_id"
             ) == sheet.member_id and not leg.contract.is_in_trust(side):
-                yield from _of_side(leg, side)
+                yield from _of_side(leg, side, reduced.get(leg.pk, Reduced()))
 
 
-def _of_side(leg: Leg, side: str) -> Iterator[Confirmation]:
+def _of_side(leg: Leg, side: str, reduced: Reduced) -> Iterator[Confirmation]:
     contract, zone, is_buyer = leg.contract, clock.zone(), side == Contract.Side.BUYER
     assert leg.settled_at is not None
-    shares = sorted((s.account.code, s.quantity) for s in contract.shares.all() if s.side == side)
+    own = sorted((s for s in contract.shares.all() if s.side == side), key=lambda s: s.pk)
+    shares = [(share.account.code, share.quantity) for share in own]
     shares = shares or [(getattr(contract, f"{side}_account").code, contract.quantity)]
-    amounts = apportion(leg.amount, [quantity for _code, quantity in shares])
+    codes, sizes = zip(*shares, strict=True)
+    quantities = apportion(contract.quantity - reduced.quantity, sizes)
+    parts = zip(codes, quantities, apportion(leg.amount - reduced.credit, sizes), strict=True)
     is_repo = contract.kind in (Contract.Kind.REPO, Contract.Kind.RETURN)
-    for place, ((account, quantity), amount) in enumerate(zip(shares, amounts, strict=True), 1):
+    for place, (account, quantity, amount) in enumerate(sorted(parts), 1):
         yield Confirmation(
             reference=f"{contract.pk}-{leg.number}-{side[0].upper()}-{place}",
             contract=contract.pk,

@@ -4,22 +4,24 @@
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 
-from apps.clearing.models import Batch, SheetItem
+from apps.clearing.models import Batch, Reduction, SheetItem
 from apps.clearing.rules.extraction import Group, rank
-from apps.clearing.rules.netting import Delivery, Obligation, Payment, Slot, Transfer, net
+from apps.clearing.rules.netting import Delivery, Obligation, Payment, Slot, Transfer
 from apps.clearing.selectors.batches import legs_in
 from apps.contracts.models import Leg, Share
 from apps.core import clock
-from apps.core.rules.money import ZERO
+from apps.core.rules.money import ZERO, apportion
+from apps.emissions.models import Emission
 from apps.issuers.models import Issuer
 from apps.ledger.models import Account
 from apps.marketdata.selectors import conversion
@@ -95,6 +97,14 @@ def nets_by_batch(legs: QuerySet[Leg], items: QuerySet[SheetItem]) -> dict[Batch
             )
             for day, cycle, cut, member, account, asset, total in cursor.fetchall():
                 found[day, cycle, cut][Slot(member, account, asset)] = total
+    if reduced := list(reductions(legs)):
+        few = Leg.objects.filter(pk__any=reduced)
+        keys = {row[0]: row[1:] for row in few.values_list("pk", "settlement_date", "cycle", "cut")}
+        for sign, owed in ((-1, deliveries(few, as_of=date.min)), (1, deliveries(few))):
+            for pk, delivery in owed.items():
+                totals = found[keys[pk]]
+                for slot, amount in delivery.movements().items():
+                    totals[slot] = totals.get(slot, ZERO) + sign * amount
     for item in items.select_related("batch"):
         totals = found[key_of(item.batch)]
         for slot, amount in transfer(item).movements().items():
@@ -107,12 +117,6 @@ def nets(batch: Batch, legs: QuerySet[Leg]) -> Nets:
     return nets_by_batch(legs, items_in(batch))[key_of(batch)]
 
 
-def owed_to_members() -> Nets:
-    """What each slot would receive, on balance, if all that is extracted were to settle."""
-    waiting = Leg.objects.filter(shortfall__state="open")
-    return {slot: total for slot, total in net(deliveries(waiting).values()).items() if total > 0}
-
-
 def items_in(batch: Batch) -> QuerySet[SheetItem]:
     return batch.items.exclude(state=SheetItem.State.CARRIED)
 
@@ -121,8 +125,38 @@ def transfer(item: SheetItem) -> Transfer[int]:
     return Transfer(item.payer_id, item.payee_id, item.amount, item.currency)
 
 
-def deliveries(legs: QuerySet[Leg]) -> dict[int, Delivery[int]]:
-    """By leg, in the order in which they were traded."""
+class Reduced(NamedTuple):
+    """What amortisations have taken off a leg's face value, and off its buyer's payment."""
+
+    quantity: Decimal = ZERO
+    credit: Decimal = ZERO
+
+
+def reductions(legs: QuerySet[Leg], as_of: date = date.max) -> dict[int, Reduced]:
+    """By leg, for the few that have any."""
+    rows = Reduction.objects.filter(leg__in=legs.values("pk"), day__lte=as_of)
+    totals = rows.values_list("leg_id").annotate(Sum("quantity"), Sum("credit"))
+    return {leg: Reduced(quantity, credit) for leg, quantity, credit in totals}
+
+
+def _reduce(whole: Delivery[int], by: Reduced) -> Delivery[int]:
+    left = whole.quantity - by.quantity
+
+    def scaled(shares: tuple[tuple[int, Decimal], ...]) -> tuple[tuple[int, Decimal], ...]:
+        parts = apportion(left, [size for _account, size in shares]) if shares else []
+        return tuple((share[0], part) for share, part in zip(shares, parts, strict=True))
+
+    return replace(
+        whole,
+        quantity=left,
+        payments=(*whole.payments, Payment(whole.seller, whole.buyer, by.credit)),
+        buyer_shares=scaled(whole.buyer_shares),
+        seller_shares=scaled(whole.seller_shares),
+    )
+
+
+def deliveries(legs: QuerySet[Leg], as_of: date = date.max) -> dict[int, Delivery[int]]:
+    """By leg, in the order in which they were traded, after the amortisations up to `as_of`."""
     shares: dict[tuple[int, str], tuple[tuple[int, Decimal], ...]] = defaultdict(tuple)
     for share in Share.objects.filter(contract_id__in=legs.values("contract_id")).order_by("pk"):
         shares[share.contract_id, share.side] += ((share.account_id, share.quantity),)
@@ -145,6 +179,9 @@ def deliveries(legs: QuerySet[Leg]) -> dict[int, Delivery[int]]:
             *(security, quantity, amount, currency, buyer[0], buyer[1], seller[0], seller[1]),
             *(due, split[0], split[1], keepers[0], keepers[1]),
         )
+    for pk, reduced in reductions(legs, as_of).items():
+        if pk in found:
+            found[pk] = _reduce(found[pk], reduced)
     return found
 
 
@@ -166,10 +203,17 @@ def queue(batch: Batch, legs: QuerySet[Leg] | None = None) -> Queue:
         "contract__kind",
         "contract__emission__issuer__sector",
         "contract__emission__maturity",
+        "contract__emission__segment",
     )
     ranks = {
-        pk: rank(kind, number, is_public=sector == Issuer.Sector.PUBLIC, is_debt=bool(maturity))
-        for pk, number, kind, sector, maturity in terms
+        pk: rank(
+            kind,
+            number,
+            is_public=sector == Issuer.Sector.PUBLIC,
+            is_debt=bool(maturity),
+            is_standard=segment == Emission.Segment.STANDARD,
+        )
+        for pk, number, kind, sector, maturity, segment in terms
     }
     entries: list[tuple[tuple[int, int], tuple[str, int], Obligation[int]]] = [
         (ranks[pk], ("leg", pk), delivery) for pk, delivery in deliveries(legs).items()

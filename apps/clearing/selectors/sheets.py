@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.billing.models import Charge
 from apps.clearing.models import Sheet, SheetItem
 from apps.clearing.selectors.batches import legs_of, own, unsealed
+from apps.clearing.selectors.obligations import Reduced, reductions
 from apps.contracts.models import Contract, Share
 from apps.core import clock
 from apps.core.actors import Actor
@@ -96,7 +97,7 @@ def uncollected(charges: QuerySet[Charge]) -> QuerySet[Charge]:
 def lines(viewer: Actor, sheet: Sheet) -> list[SheetLine]:
     member = sheet.member_id
     legs = legs_of(sheet.batch).filter(unsealed() if viewer.is_staff else Q())
-    found = []
+    found, reduced = [], reductions(legs)
     for side in Contract.Side.values:
         mine = legs.filter(**{f"contract__{side}_member_id": member})
         split = defaultdict(list)
@@ -108,10 +109,11 @@ def lines(viewer: Actor, sheet: Sheet) -> list[SheetLine]:
             f"{side}_{name}" for name in ("account__code", "commission", "ticket_fee", "vat")
         )
         columns = (f"contract__{name}" for name in (*terms, *of_side))
-        for number, leg, amount, case, *rest in mine.values_list(
-            "contract_id", "number", "amount", "shortfall__state", *columns
+        for pk, number, leg, amount, case, *rest in mine.values_list(
+            "pk", "contract_id", "number", "amount", "shortfall__state", *columns
         ):
             currency, security, quantity, placement, trust_side, account, *fees = rest
+            retired, credit = reduced.get(pk, Reduced())
             sign = 1 if (side == "buyer") == (leg == 1) else -1
             line = SheetLine(
                 description=_LEGS[side, leg],
@@ -122,10 +124,10 @@ def lines(viewer: Actor, sheet: Sheet) -> list[SheetLine]:
                 side=side,
                 security=security,
                 accounts=", ".join(split.get(number, [account])),
-                quantity=None if trust_side in (side, "both") else sign * quantity,
+                quantity=None if trust_side in (side, "both") else sign * (quantity - retired),
                 amount=ZERO - sign * amount,
                 fees=ZERO - sum(fees, ZERO) if leg == 1 else ZERO,
-                other=ZERO + sign * placement if leg == 1 else ZERO,
+                other=ZERO + sign * (credit + (placement if leg == 1 else ZERO)),
             )
             found.append(line)
     found.sort(key=lambda line: (line.contract, line.leg, line.side))

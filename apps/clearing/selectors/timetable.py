@@ -10,6 +10,10 @@ from apps.rulebook.selectors import calendar, parameters
 SILENCES = ("eve_broker_silence", "eve_custodian_silence", "broker_silence", "custodian_silence")
 STAGES = ("securities_block", "cash_block", "extraction", "settles")
 _ON_THE_EVE = ("give_up_until", "answer_until", *SILENCES[:2])
+_PUBLIC_DEBT = {
+    Batch.State.EARLY_BLOCKED.value: "early_public_block",
+    Batch.State.SECURITIES_BLOCKED.value: "public_block",
+}
 _WINDOWS = (
     *("reassign_until", "extra_reassign_until", "afternoon_until"),
     *("securities_funding_until", "extraction_request_until"),
@@ -40,7 +44,8 @@ def times(batch: Batch) -> dict[str, datetime]:
     elif batch.is_deferred:
         eve = calendar().add(batch.day, -1)
         found |= {name: at(f"{group}.{name}", eve) for name in _ON_THE_EVE}
-        found |= {name: at(f"{group}.{name}") for name in ("early_block", *SILENCES[2:], *STAGES)}
+        on_the_day = ("early_block", *_PUBLIC_DEBT.values(), *SILENCES[2:], *STAGES)
+        found |= {name: at(f"{group}.{name}") for name in on_the_day}
     else:
         found |= {name: at(f"{group}.{name}") for name in SILENCES[2:]}
         found |= dict.fromkeys(STAGES[:2], at(f"{group}.sent"))
@@ -52,9 +57,31 @@ def times(batch: Batch) -> dict[str, datetime]:
     found["afternoon_until"] += max(closes - found["securities_block"], timedelta())
     for name in STAGES:
         found[name] = max(found[name], closes)
-    if not batch.is_deferred:
+    if batch.is_deferred:
+        found["public_block"] = max(found["public_block"], found["securities_block"])
+    else:
         found["extraction_request_until"] = found["extraction"]
     return found
+
+
+def public_debt_waits(batch: Batch, stage: str) -> datetime | None:
+    """Until when, if its depository has yet to make that stage's blocking (section 4b)."""
+    if not batch.is_deferred or stage not in _PUBLIC_DEBT:
+        return None
+    hour = times(batch)[_PUBLIC_DEBT[stage]]
+    return hour if clock.now() < hour else None
+
+
+def latest_silence(batch: Batch) -> datetime:
+    """As far as extensions can put the custodians' silence back without harm to a later stage.
+
+    A batch that is printed to settle on its silence, as late MEDI's is, moves with it (section 5a).
+    """
+    if batch.is_deferred:
+        return stage_time("cash_block", batch.day)
+    rules, group = parameters(batch.day), _group(batch)
+    follows = rules.hour(f"{group}.settles") <= rules.hour(f"{group}.custodian_silence")
+    return clock.at(batch.day, rules.hour(f"{group}.{'retry_until' if follows else 'settles'}"))
 
 
 def retry_windows(batch: Batch) -> list[datetime]:

@@ -58,6 +58,12 @@ def _require_may_give_up(actor: Actor, side: Side, times: Times) -> None:
             "and not once it is in an extraordinary batch.",
             number=side.contract_id,
         )
+    if side.contract.state == Contract.State.EXTRACTED and side.side == Contract.Side.BUYER:
+        raise Conflict(
+            "extracted",
+            "Contract %(number)s was extracted at your firm's request, and cannot be given up.",
+            number=side.contract_id,
+        )
     if side.is_early and clock.now() > (until := times(side.batch)["give_up_until"]):
         raise Conflict(
             "too_late",
@@ -74,12 +80,6 @@ def _instruct(
 
     def judge(side: Side, member: Firm) -> None:
         _require_open(actor, side, times)
-        if side.contract.state != Contract.State.PENDING:
-            raise Conflict(
-                "extracted",
-                "Contract %(number)s is extracted. It can only be reassigned now.",
-                number=side.contract_id,
-            )
         if member.pk != side.member_id:
             _require_may_give_up(actor, side, times)
 

@@ -9,8 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.billing.services import Cause, charge
 from apps.clearing.models import Batch, Shortfall, Silence
+from apps.clearing.rules.extraction import blame
 from apps.clearing.selectors import batches as selectors
-from apps.clearing.selectors import obligations, timetable
+from apps.clearing.selectors import faults, obligations, timetable
 from apps.clearing.services import (
     agreements,
     blocking,
@@ -20,7 +21,7 @@ from apps.clearing.services import (
     shortfalls,
     silences,
 )
-from apps.clearing.services.scheduling import flow, schedule
+from apps.clearing.services.scheduling import BEFORE_BLOCKING, before_the_ledger, flow, schedule
 from apps.contracts import services as contracts
 from apps.core import clock
 from apps.core.actors import Actor, Role
@@ -31,12 +32,9 @@ from apps.ledger.models import Entry
 from apps.ledger.services import posting
 from apps.participants.models import Firm
 
-__all__ = ["flow", "schedule"]
+__all__ = ["BEFORE_BLOCKING", "flow", "schedule"]
 
 State = Batch.State
-
-# Higher apps add what must be up to date before a batch takes hold of anything.
-BEFORE_BLOCKING: list[Callable[[], None]] = []
 
 
 def _at(stage: str) -> Callable[[Batch], datetime]:
@@ -44,8 +42,7 @@ def _at(stage: str) -> Callable[[Batch], datetime]:
 
 
 def _prepare() -> None:
-    for catch_up in BEFORE_BLOCKING:
-        catch_up()
+    before_the_ledger()
     with connection.cursor() as cursor:  # PostgreSQL's default would sort a day's legs on disk
         cursor.execute("SET LOCAL work_mem = '64MB'")
 
@@ -102,6 +99,19 @@ def block_securities(batch: Batch, *, actor: Actor) -> None:
 
 
 @flow.transition(
+    [State.EARLY_BLOCKED, State.SECURITIES_BLOCKED],
+    None,
+    _("Report shortfalls of public debt"),
+    due=lambda batch: timetable.public_debt_waits(batch, batch.state),
+)
+def report_public_debt(batch: Batch, *, actor: Actor) -> None:
+    """Its depository blocks later than the other, and only then is a seller of it at fault."""
+    _prepare()
+    blocking.top_up(batch)
+    incidents.review(batch, batch.state)
+
+
+@flow.transition(
     [State.SECURITIES_BLOCKED],
     State.CASH_BLOCKED,
     _("Block cash"),
@@ -119,27 +129,29 @@ def block_cash(batch: Batch, *, actor: Actor) -> None:
     [State.CASH_BLOCKED], State.READY, _("Extract what is short"), due=_at("extraction")
 )
 def extract_shortfalls(batch: Batch, *, actor: Actor) -> None:
-    """What remains is netted once more and blocked in full, so it cannot fail to settle."""
+    """What remains is blocked in full, so it cannot fail to settle."""
     _prepare()
-    blocking.renet(batch)
+    blocking.top_up(batch)
     incidents.review(batch)
+    incidents.close_all(batch)
     if batch.positions.filter(short__gt=0).exists():
         _extract(batch)
     proposals.drop_the_rest(batch)
 
 
 def _extract(batch: Batch) -> None:
-    at_fault, queue = incidents.at_fault(batch), obligations.queue(batch)
+    queue = obligations.queue(batch)
     balances = blocking.cover(batch, blocking.debited(queue.obligations))
+    taken = proposals.choose(batch, queue, balances)
+    at_fault = blame(queue.obligations, balances, faults.owed_to_members(), taken)
     legs, items = [], []
-    for at, slot in proposals.choose(batch, queue, balances).items():
+    for at, slot in taken.items():
         kind, pk = queue.keys[at]
         if kind == "leg":
-            cause = Shortfall.Cause.SHORT if slot in at_fault else Shortfall.Cause.KNOCK_ON
-            legs.append((pk, slot, cause.value))
+            cause = Shortfall.Cause.SHORT if at in at_fault else Shortfall.Cause.KNOCK_ON
+            legs.append((pk, at_fault.get(at, slot), cause.value))
         else:
             items.append(pk)
-    incidents.close_all(batch)
     shortfalls.open_cases(batch, sorted(legs, key=lambda leg: leg[0]))
     sheets.carry(batch, items)
     blocking.renet(batch)

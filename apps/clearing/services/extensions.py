@@ -47,15 +47,18 @@ def _require_room(batch: Batch, silence: int) -> None:
 
 @action(_("Ask for more time"), by=[BACK_OFFICES], form=forms.ExtensionForm, name="request")
 def request_extension(*, actor: Actor, batch: Batch, reason: str) -> Extension:
-    """Of the batch's next positive silence."""
+    """Of the batch's next positive silence or, once it is too near, of the custodians' that follows it."""
     assert actor.firm_id is not None
     if not coming_batches(actor).filter(pk=batch.pk).exists():
         raise Unknown("not_found", "Not found.")
     batch = scheduling.flow.share(batch)
     _require_room(batch, batch.silences)
-    closes = timetable.times(batch)[timetable.SILENCES[batch.silences]]
+    times, silence = timetable.times(batch), batch.silences
     notice = parameters(batch.day).count("settlement.extension_notice_minutes")
-    if clock.now() > closes - timedelta(minutes=notice):
+    soonest = clock.now() + timedelta(minutes=notice)
+    if times[timetable.SILENCES[silence]] < soonest:
+        silence |= 1  # the custodians' of the same pair
+    if (closes := times[timetable.SILENCES[silence]]) < soonest:
         raise Conflict(
             "too_late",
             "An extension must be asked for %(minutes)s minutes before the silence, at %(when)s.",
@@ -63,7 +66,7 @@ def request_extension(*, actor: Actor, batch: Batch, reason: str) -> Extension:
             when=closes,
         )
     extension = Extension.objects.create(
-        batch=batch, silence=batch.silences, firm_id=actor.firm_id, reason=reason, answer_by=closes
+        batch=batch, silence=silence, firm_id=actor.firm_id, reason=reason, answer_by=closes
     )
     return flow.start(extension, actor=actor)
 
@@ -106,11 +109,11 @@ def grant_extension(extension: Extension, *, actor: Actor, minutes: int) -> None
     extension.minutes = minutes
     terms = {"actor": actor, "silence": extension.silence, "minutes": minutes}
     extend_silence.apply(batch, actor, terms)
-    times, limit = timetable.times(batch), timetable.stage_time("cash_block", batch.day)
-    if batch.is_deferred and times["custodian_silence"] > limit:
+    times, limit = timetable.times(batch), timetable.latest_silence(batch)
+    if times["custodian_silence"] > limit:
         raise Refusal(
             "delays_the_day",
-            "This would hold back the blocking of cash, at %(time)s.",
+            "This would hold back a later stage of the batch, at %(time)s.",
             "minutes",
             time=limit.time(),
         )

@@ -91,7 +91,8 @@ def set_apart(legs: QuerySet[Leg], *, hour: time | None, reason: str, actor: Act
             reason=reason,
         )
         notices.notify(notices.people_at(members, Role.BACK_OFFICE), text, reverse("sheet:list"))
-    return [scheduling.flow.lock(batch) for batch in opened]
+    with scheduling.TIMELINE.paused():  # one pair after another, so that a chain of them settles
+        return [scheduling.flow.lock(batch) for batch in opened]
 
 
 def _open(day: date, hour: time | None, legs: list[Leg], reason: str, actor: Actor) -> Batch:

@@ -7,12 +7,10 @@ from datetime import date
 from django.db import transaction
 from django.urls import reverse
 
-from apps.clearing.models import Batch, Forewarning, Position
+from apps.clearing.models import Batch, Forewarning, Incident, Position
 from apps.clearing.selectors import outlook
 from apps.clearing.services import blocking, incidents, scheduling, sheets
-from apps.core import clock
 from apps.core.actors import CLOCK, Role
-from apps.core.models import Deadline
 from apps.core.rules.refusals import Text
 from apps.core.services import locks, notices
 from apps.ledger.services.movements import AROUND_FUNDING
@@ -22,14 +20,15 @@ from apps.ledger.services.posting import Key
 @contextmanager
 def _blocking_what_arrives(key: Key) -> Iterator[None]:
     """Stages that are due go first, so that a late tick lets no late money in."""
-    due = Deadline.objects.filter(
-        subject_type=Batch._meta.label, due_at__lte=clock.now(), attempts=0
-    )
-    waiting = Position.objects.filter(
+    scheduling.TIMELINE.catch_up()
+    short = Position.objects.filter(
         member_id=key.member_id, account_id=key.custody_id, asset=key.asset, short__gt=0
     )
-    ids = {*map(int, due.values_list("subject_id", flat=True))}
-    held = scheduling.hold([*ids, *waiting.values_list("batch_id", flat=True)], alone=True)
+    warned = Incident.objects.filter(member_id=key.member_id, state=Incident.State.OPEN)
+    held = scheduling.hold(
+        short.values_list("batch_id", flat=True).union(warned.values_list("batch_id", flat=True)),
+        alone=True,
+    )
     yield
     for batch in held.values():
         if batch.state in Batch.BLOCKING:

@@ -9,16 +9,14 @@ from django.utils.translation import gettext_lazy as _
 from apps.billing.services import Cause, charge
 from apps.clearing.models import Batch, Incident, Position
 from apps.clearing.rules import warnings
-from apps.clearing.rules.netting import Slot
 from apps.clearing.selectors import batches as selectors
-from apps.clearing.selectors import obligations, timetable
+from apps.clearing.selectors import depositories, faults, timetable
 from apps.clearing.services.scheduling import ITS_BACK_OFFICE
 from apps.core.actors import CLOCK, OPERATIONS, Actor, Party, Role
-from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Text
 from apps.core.services import notices
 from apps.core.workflow import Awaiting, Workflow
-from apps.rulebook.selectors import parameters
+from apps.rulebook.selectors import parameters, rulebook
 
 State, Kind = Incident.State, Incident.Kind
 _MANAGERS = Party((Role.ADMINISTRATOR, Role.BACK_OFFICE), of=("member_id",))
@@ -34,33 +32,28 @@ flow = Workflow(
 )
 
 
-def at_fault(batch: Batch) -> dict[Slot[int], Position]:
-    """The short positions, less those that lack only what an extracted contract still owes them."""
-    rows = batch.positions.filter(short__gt=0).exclude(member=None).order_by("pk")
-    short = {Slot(p.member_id, p.account_id, p.asset): p for p in rows.select_related("account")}
-    owed = obligations.owed_to_members() if short else {}
-    return {slot: row for slot, row in short.items() if row.short > owed.get(slot, ZERO)}
-
-
-def _by_incident(batch: Batch) -> dict[tuple[int, str], list[Position]]:
+def _by_incident(batch: Batch, stage: str) -> dict[tuple[int, str], list[Position]]:
     found = defaultdict(list)
-    for slot, position in at_fault(batch).items():
-        assert slot.member is not None
-        found[slot.member, Kind.SECURITIES.value if slot.account else Kind.CASH.value].append(
-            position
-        )
+    for position in faults.at_fault(batch, stage):
+        assert position.member_id is not None
+        kind = Kind.SECURITIES if position.account_id else Kind.CASH
+        found[position.member_id, kind.value].append(position)
     return found
 
 
 def review(batch: Batch, stage: str = "") -> None:
     """Close the incidents that are cured. At a `stage` of blocking, open those that are new."""
-    short = _by_incident(batch)
+    short = _by_incident(batch, stage)
     for incident in batch.incidents.filter(state=State.OPEN).order_by("pk"):
         if short.pop((incident.member_id, incident.kind), None) is None:
             cure_incident(incident, actor=CLOCK)
-    if stage:
-        for (member_id, kind), positions in sorted(short.items()):
-            _open(Incident(batch=batch, member_id=member_id, kind=kind), stage, positions)
+    if not (stage and short):
+        return
+    keepers = depositories.keepers() if timetable.public_debt_waits(batch, stage) else {}
+    later = rulebook().depositories["public_debt"]
+    for (member_id, kind), positions in sorted(short.items()):
+        if due := [one for one in positions if keepers.get(one.asset) != later]:
+            _open(Incident(batch=batch, member_id=member_id, kind=kind), stage, due)
 
 
 def _cure_by(incident: Incident, stage: str) -> datetime:

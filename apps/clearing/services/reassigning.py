@@ -42,9 +42,16 @@ def _fee(side: Side, accounts: Sequence[Part], times: allocating.Times) -> str:
         raise Conflict(
             "settled", "Contract %(number)s has settled, which is final.", number=side.contract_id
         )
+    if batch.silences <= side.brokers_silence or side.state == Allocation.State.GIVEN_UP:
+        raise Conflict(
+            "not_yet",
+            "Contract %(number)s is still being allocated, so it needs no reassignment.",
+            number=side.contract_id,
+        )
     if side.contract.state == Contract.State.EXTRACTED:
         days = rulebook.parameters(batch.day).count("settlement.voluntary_days")
-        if now.date() > (last := rulebook.calendar().add(batch.day, days)):
+        last = rulebook.calendar().add(batch.day, max(days - 1, 0))  # its own day is the first
+        if now.date() > last:
             raise Conflict(
                 "too_late",
                 "Contract %(number)s could be reassigned until %(when)s.",
@@ -52,12 +59,6 @@ def _fee(side: Side, accounts: Sequence[Part], times: allocating.Times) -> str:
                 when=last,
             )
         return "fees.reassignment"
-    if batch.silences <= side.brokers_silence or side.state == Allocation.State.GIVEN_UP:
-        raise Conflict(
-            "not_yet",
-            "Contract %(number)s is still being allocated, so it needs no reassignment.",
-            number=side.contract_id,
-        )
     if batch.state not in Batch.BEFORE_EXTRACTION:
         raise _no_window(side, times)
     if now <= hours["reassign_until"] or not batch.is_deferred:

@@ -1,6 +1,6 @@
 """Finding a batch, opening it if need be, and holding it still."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 
 from apps.clearing.models import Batch, Silence
@@ -11,7 +11,7 @@ from apps.core import clock
 from apps.core.actors import CLOCK, Party, Role
 from apps.core.rules.refusals import Conflict
 from apps.core.services import locks
-from apps.core.workflow import Workflow
+from apps.core.workflow import Timeline, Workflow
 from apps.participants.models import Firm
 from apps.rulebook.services import DAY_IS_BOOKED
 
@@ -20,7 +20,12 @@ BACK_OFFICES = Party((Role.BACK_OFFICE,), kinds=(*Firm.CLEARING_KINDS, Firm.Kind
 CUSTODIANS = Party((Role.BACK_OFFICE,), kinds=Firm.CLEARING_KINDS)
 BROKERS = Party((Role.BACK_OFFICE,), kinds=(Firm.Kind.BROKER,))
 
-flow = Workflow(Batch, visible=selectors.batches)
+# Batches, and whatever else the clock does to the balances that they draw on.
+TIMELINE = Timeline("settlement")
+# Higher apps add the locks that they need ahead of the ledger's, whenever legs are blocked or settled.
+BEFORE_BLOCKING: list[Callable[[], None]] = []
+
+flow = Workflow(Batch, visible=selectors.batches, timeline=TIMELINE)
 
 DAY_IS_BOOKED.append(lambda day: Batch.objects.filter(day=day).exists())
 
@@ -59,3 +64,8 @@ def hold(ids: Iterable[int], *, alone: bool = False) -> dict[int, Batch]:
     take = flow.lock if alone else flow.share
     wanted = Batch.objects.filter(pk__in=set(ids)).order_by("day", "pk")
     return {batch.pk: take(batch) for batch in wanted}
+
+
+def before_the_ledger() -> None:
+    for take_locks in BEFORE_BLOCKING:
+        take_locks()

@@ -171,7 +171,7 @@ def settle_item(item: SheetItem, *, actor: Actor) -> None:
 
 @item_flow.transition([SheetItem.State.PENDING], SheetItem.State.CARRIED, _("Carry forward"))
 def carry_item(item: SheetItem, *, actor: Actor) -> None:
-    """Its payer was short, so it is posted again to the next business day's sheet."""
+    """Its payer was short, so it is posted again to the next sheet that is open."""
 
 
 def carry(batch: Batch, ids: Sequence[int]) -> None:
@@ -182,7 +182,7 @@ def carry(batch: Batch, ids: Sequence[int]) -> None:
         for item in items
     ]
     carry_item.for_all(items, actor=CLOCK)
-    _add(copies, rulebook.calendar().add(batch.day, 1), CLOCK)
+    _add(copies, next_sheet_day(), CLOCK)
 
 
 def close_sheets(batch: Batch) -> None:

@@ -43,6 +43,7 @@ flow = Workflow(
     visible=selectors.shortfalls,
     firms=ITS_BACK_OFFICE.of,
     informed=(ITS_BACK_OFFICE, OPERATIONS),
+    before=lambda actor, case: scheduling.TIMELINE.catch_up(),
     awaiting={
         State.OPEN: Awaiting(
             _("Fund it and settle"), (ITS_BACK_OFFICE, OPERATIONS), lambda case: case.due
@@ -112,6 +113,15 @@ def open_cases(
     url = f"{reverse('contract:list')}?state=extracted"
     notices.notify(notices.people_at(others, Role.BACK_OFFICE), text, url)
     return cases
+
+
+def restate(legs: QuerySet[Leg]) -> None:
+    """What their open cases need, after a change in what the legs deliver or pay."""
+    owed = obligations.deliveries(legs)
+    for case in Shortfall.objects.filter(leg__id__any=list(owed), state=State.OPEN):
+        slot = Slot(case.member_id, case.account_id, case.asset)
+        needed = max(_needed(owed[case.leg_id], slot, case.cause), ZERO)
+        Shortfall.objects.filter(pk=case.pk).update(needed=needed)
 
 
 def hold_back_returns(batch: Batch) -> None:
@@ -209,6 +219,7 @@ def _after_its_batch(actor: Actor, case: Shortfall) -> None:
 )
 def settle_late(case: Shortfall, *, actor: Actor) -> None:
     """Settles the contract by itself, delivery against payment, out of available balances."""
+    scheduling.before_the_ledger()
     legs = Leg.objects.filter(pk=case.leg_id)
     nets = net(obligations.deliveries(legs).values())
     amounts = {blocking.available(slot): amount for slot, amount in nets.items()}
@@ -221,11 +232,12 @@ def settle_late(case: Shortfall, *, actor: Actor) -> None:
         # The ledger's own refusal would quote another firm's balance.
         raise Conflict("counterparty_short", "The other side cannot deliver or pay at present.")
     accounts.post(Entry.Kind.LATE_SETTLEMENT, f"C-{case.leg.contract_id}", amounts)
-    _settled(Shortfall.objects.filter(pk=case.pk), legs, actor)
+    _settled(Shortfall.objects.filter(pk=case.pk), legs)
 
 
 def retry(batch: Batch) -> int:
     """Settle, netted together, as many of the batch's cases as now can. Gives how many did."""
+    scheduling.before_the_ledger()
     waiting = selectors.in_turn(selectors.to_retry(batch))
     queue = obligations.queue(batch, Leg.objects.filter(pk__in=waiting.values("leg_id")))
     slots = {slot for one in queue.obligations for slot in one.movements()}
@@ -241,13 +253,13 @@ def retry(batch: Batch) -> int:
     leg_ids = [queue.keys[at][1] for at in fitting]
     cases = Shortfall.objects.filter(leg__id__any=leg_ids)
     settle_late.for_all(cases, actor=CLOCK)
-    _settled(cases, Leg.objects.filter(pk__any=leg_ids), CLOCK)
+    _settled(cases, Leg.objects.filter(pk__any=leg_ids))
     return len(fitting)
 
 
-def _settled(cases: QuerySet[Shortfall], legs: QuerySet[Leg], actor: Actor) -> None:
+def _settled(cases: QuerySet[Shortfall], legs: QuerySet[Leg]) -> None:
     """The real-time fee is not for a knock-on, nor for a cycle that is itself in real time."""
-    contracts.mark_settled(legs, actor=actor)
+    contracts.mark_settled(legs, actor=CLOCK)  # the other side reads the contract's history
     for listener in SETTLED_LATE:
         listener(legs)
     liable = cases.filter(batch__cycle=Contract.Cycle.DEFERRED).exclude(

@@ -4,6 +4,7 @@ from typing import Any
 
 import django_filters
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -16,7 +17,7 @@ from apps.core import wording
 from apps.core.actors import Actor
 from apps.core.web import tables
 from apps.core.web.facts import Line, Sections
-from apps.core.web.pages import Pages
+from apps.core.web.pages import Button, Pages
 
 
 class _Tick(tables.Column):
@@ -108,9 +109,19 @@ class AllocationFilters(django_filters.FilterSet):
     since, until = tables.since("batch__day"), tables.until("batch__day")
 
 
+def desk_buttons(viewer: Actor) -> list[Button]:
+    """The back office has no list of sides, so staff are led to the portal's."""
+    if viewer.is_staff and reassigning.reassign_sides.permits(viewer):
+        return [Button(_("Allocate or reassign for a member"), reverse("side:list"))]
+    return []
+
+
 class AllocationDeskPages(Pages):
     model, table, filters = Allocation, AllocationTable, AllocationFilters
     empty = _("No contract has been allocated or given up.")
+
+    def list_buttons(self, viewer: Actor) -> list[Button]:
+        return desk_buttons(viewer)
 
     def sections(self, viewer: Actor, row: Allocation) -> Sections:
         """A custodian reads here what it is asked to pay or deliver. The other side is not named."""

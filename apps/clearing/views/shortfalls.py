@@ -6,13 +6,14 @@ import django_filters
 from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.models import Incident, Proposal, Shortfall
-from apps.clearing.selectors import comparison
+from apps.clearing.selectors import comparison, faults
 from apps.clearing.services import shortfalls
+from apps.clearing.views.allocations import desk_buttons
 from apps.core import clock, wording
 from apps.core.actors import STAFF, Actor
 from apps.core.web import tables
 from apps.core.web.facts import Line, Sections
-from apps.core.web.pages import Pages
+from apps.core.web.pages import Button, Pages
 from apps.ledger.selectors import balances
 from apps.ledger.services.funding import announce_cash
 
@@ -90,10 +91,13 @@ class IncidentPages(Pages):
         return [(_("Incident"), lines)]
 
     def context(self, viewer: Actor, row: Incident) -> dict[str, Any]:
-        short = row.batch.positions.filter(
-            member=row.member, short__gt=0, account__isnull=row.kind == Incident.Kind.CASH
-        )
-        return {"gaps": short.select_related("member", "account").order_by("pk")[:_SHOWN]}
+        short = faults.at_fault(row.batch) if row.state == Incident.State.OPEN else []
+        is_cash = row.kind == Incident.Kind.CASH
+        own = [p for p in short if p.member_id == row.member_id and is_cash == (not p.account_id)]
+        return {"gaps": own[:_SHOWN]}
+
+    def more_buttons(self, viewer: Actor, row: Incident) -> list[Button]:
+        return desk_buttons(viewer) if row.state == Incident.State.OPEN else []
 
 
 class ProposalTable(tables.Table):

@@ -1,6 +1,7 @@
 """A model's state machine: the only way its rows are locked, moved, audited and announced."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Generic, TypeVar, cast
@@ -18,6 +19,7 @@ from apps.core.rules.refusals import Conflict, Text, Unknown
 from apps.core.services import audit, feed, notices
 from apps.core.workflow import bulk
 from apps.core.workflow.actions import Action, P, R
+from apps.core.workflow.timeline import Timeline
 
 M = TypeVar("M", bound=Stateful)
 
@@ -137,6 +139,7 @@ class Workflow(Generic[M]):
     A `sealed` row stays out of the exchange-wide audit list.
     An `exclusive` row's lock is never shared, because whoever acts under it may go on to change it.
     `before` takes any locks that an actor's transition needs ahead of the row's own.
+    Rows on a `timeline` catch up with the clock together.
     Higher apps add to `followers` what they must do whenever a row changes state by itself.
     """
 
@@ -152,14 +155,17 @@ class Workflow(Generic[M]):
         sealed: bool = False,
         exclusive: bool = False,
         before: Callable[[Actor, M], None] = lambda actor, row: None,
+        timeline: Timeline | None = None,
     ) -> None:
         self.model, self.visible, self.firms = model, visible, firms
         self.awaiting, self.informed = awaiting or {}, informed
         self.audience, self.sealed, self.exclusive = audience, sealed, exclusive
-        self.before = before
+        self.before, self.timeline = before, timeline
         self.transitions: dict[str, Transition[..., Any]] = {}
         self.followers: list[Callable[[M], None]] = []
         WORKFLOWS[model._meta.label] = self
+        if timeline:
+            timeline.add(self)
 
     def transition(
         self, sources: Sequence[str], target: str | None, label: StrOrPromise, **options: Any
@@ -218,9 +224,12 @@ class Workflow(Generic[M]):
 
     def lock(self, row: M) -> M:
         """The row, fresh and locked, after any deadline of its own that the tick has yet to fire."""
-        locked = self._lock(row)
-        while deadline := self._due(locked):
-            self._fire(locked, deadline)
+        if self.timeline:
+            self.timeline.catch_up()
+        with self._in_turn():
+            locked = self._lock(row)
+            while deadline := self._due(locked):
+                self._fire(locked, deadline)
         return locked
 
     def share(self, row: M) -> M:
@@ -234,9 +243,10 @@ class Workflow(Generic[M]):
 
     def fire(self, deadline: Deadline) -> None:
         """A deadline changes only under its row's lock, so whoever comes second finds it gone."""
-        row = self._lock(self.model._default_manager.get(pk=deadline.subject_id))
-        if Deadline.objects.filter(pk=deadline.pk).exists():
-            self._fire(row, deadline)
+        with self._in_turn():
+            row = self._lock(self.model._default_manager.get(pk=deadline.subject_id))
+            if Deadline.objects.filter(pk=deadline.pk).exists():
+                self._fire(row, deadline)
 
     def reschedule(self) -> None:
         """Work out every pending deadline again, after a change in the rules that time them."""
@@ -244,6 +254,9 @@ class Workflow(Generic[M]):
         ids = list(pending.values_list("subject_id", flat=True))
         for row in self.model._default_manager.filter(pk__in=ids).order_by("pk"):
             self.schedule(self.lock(row))
+
+    def _in_turn(self) -> AbstractContextManager[None]:
+        return self.timeline.paused() if self.timeline else nullcontext()
 
     def _lock(self, row: M) -> M:
         for governing in row.governing_rows():

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.core import clock
 from apps.core.actors import OPERATIONS, Actor, Party, Role
 from apps.core.forms import ReasonForm
-from apps.core.rules.refusals import Refusal, refuse_any
+from apps.core.rules.refusals import Refusal
 from apps.core.services import audit, locks
 from apps.core.workflow import Awaiting, Workflow, action
 from apps.emissions import selectors as emissions
@@ -17,7 +17,6 @@ from apps.ledger.models import Deposit, Entry
 from apps.ledger.services import movements
 from apps.ledger.services.posting import Key
 from apps.participants.models import CustodyAccount, Firm
-from apps.pricing.rules.lots import Lots
 
 State = Deposit.State
 SETTLERS = Party((Role.BACK_OFFICE,), kinds=(*Firm.CLEARING_KINDS, Firm.Kind.ISSUER))
@@ -52,7 +51,7 @@ def announce_securities(
     """For securities that the firm has already sent from an outside depository."""
     _require_own(actor, account, "account")
     movements.require_alive(emission)
-    refuse_any(Lots(emission.multiple, emission.multiple).problems(quantity))
+    movements.require_lots(emission, quantity)
     draft = Deposit(account=account, asset=emission.code, amount=quantity, reference=reference)
     return _announce(draft, actor)
 
@@ -106,7 +105,7 @@ def transfer_securities(
     _require_own(actor, account, "account")
     if source == account:
         raise Refusal("same_account", "Choose two different accounts.", "account")
-    refuse_any(Lots(emission.multiple, emission.multiple).problems(quantity))
+    movements.require_lots(emission, quantity)
     movements.require_alive(emission)
     out, into = (Key(actor.firm_id, one.pk, emission.code) for one in (source, account))
     entry = movements.fund(into, Entry.Kind.TRANSFER, reference, {out: -quantity, into: quantity})

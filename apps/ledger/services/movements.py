@@ -13,7 +13,7 @@ from apps.core.services import audit, notices
 from apps.core.workflow import action
 from apps.emissions.models import Emission
 from apps.ledger import forms
-from apps.ledger.models import Entry
+from apps.ledger.models import Account, Entry
 from apps.ledger.services.posting import Key, outside, post
 from apps.participants.models import CustodyAccount, Firm
 from apps.pricing.rules.lots import Lots
@@ -55,7 +55,7 @@ def record_securities(
     quantity: Decimal,
     reference: str,
 ) -> None:
-    refuse_any(Lots(emission.multiple, emission.multiple).problems(quantity))
+    require_lots(emission, quantity)
     key = Key(account.custodian_id, account.pk, emission.code)
     require_alive(emission)
     move(key, direction, quantity, reference, actor, record_securities.key)
@@ -67,6 +67,13 @@ def issue_securities(
     """What an issuer has placed comes into being in its own account, and is then delivered."""
     key = Key(account.custodian_id, account.pk, emission.code)
     post(Entry.Kind.ISSUANCE, reference, {key: quantity, outside(key.asset): -quantity})
+
+
+def require_lots(emission: Emission, quantity: Decimal) -> None:
+    """An amortisation leaves holdings off the multiple, so from then on any face value can move."""
+    repaid = Account.objects.filter(asset=emission.code, purpose=Account.Purpose.REDEEMING)
+    step = Decimal("0.01") if repaid.exists() else emission.multiple
+    refuse_any(Lots(step, step).problems(quantity))
 
 
 def require_alive(emission: Emission) -> None:

@@ -20,7 +20,7 @@ KIND = "missed_payment"
 
 
 def raise_for(payment: Payment) -> None:
-    """For a payment that is paid. A repayment of principal is not passed on: face value was owed."""
+    """For a payment that is paid. Principal is not claimed: an amortisation reduces the contract."""
     if payment.retired_pct:
         return
     assert payment.factor is not None
@@ -45,7 +45,7 @@ def raise_for(payment: Payment) -> None:
             why=Text("%(row)s, missed on contract %(number)s", row=payment, number=numbers[pk]),
             occasion=str(pk),
         )
-        for pk, one in deliveries(missed).items()
+        for pk, one in deliveries(missed, as_of=payment.record_date).items()
         if str(pk) not in known
         and one.seller != one.buyer
         and (amount := rules.due(one.quantity, terms).net)

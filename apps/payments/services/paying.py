@@ -2,20 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from decimal import Decimal
 
-from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from apps.clearing.services.batches import BEFORE_BLOCKING
+from apps.clearing.models import Batch
+from apps.clearing.services import batches
+from apps.clearing.services.scheduling import TIMELINE
+from apps.clearing.services.shortfalls import SETTLED_LATE
 from apps.core import clock
-from apps.core.actors import CLOCK, OPERATIONS, THE_CLOCK, Actor, Role
-from apps.core.models import Deadline
+from apps.core.actors import OPERATIONS, THE_CLOCK, Actor, Role
 from apps.core.rules.money import ZERO, rounded
-from apps.core.rules.refusals import Refusal, Text
+from apps.core.rules.refusals import Text
 from apps.core.services import copying, notices
 from apps.ledger.models import Entry
 from apps.ledger.services import posting
@@ -24,7 +25,7 @@ from apps.ledger.services.posting import Key, Purpose
 from apps.marketdata.selectors import conversion
 from apps.payments import rules, selectors
 from apps.payments.models import Entitlement, Payment
-from apps.payments.services import claims
+from apps.payments.services import claims, reducing
 from apps.payments.services.scheduling import PAYERS, flow, open_coupon
 
 State = Payment.State
@@ -36,6 +37,8 @@ State = Payment.State
 def record_holders(payment: Payment, *, actor: Actor) -> None:
     """The face value to be repaid is set aside, so that nobody can sell it meanwhile."""
     code, share = payment.emission.code, payment.retired_pct or ZERO
+    if payment.kind == Payment.Kind.AMORTISATION:
+        reducing.reduce_contracts(payment)
     held = selectors.holdings(payment, selectors.recorded_at(payment))
     rows = [(*place, size, rules.retired(size, share)) for place, size in sorted(held.items())]
     columns = ("payment_id", "member_id", "account_id", "quantity", "retired")
@@ -115,30 +118,34 @@ def pay_holders(payment: Payment, *, actor: Actor) -> None:
     )
 
 
-def _catch_up() -> None:
-    """With the tick behind, nothing may move before the payments that were due earlier.
-
-    One that is refused, for want of a rate, is left for the tick to report and retry.
-    """
-    due = Deadline.objects.filter(subject_type=Payment._meta.label, due_at__lte=clock.now())
-    tried: list[int] = []
-    while deadline := due.filter(attempts=0).exclude(pk__in=tried).order_by("due_at", "id").first():
-        tried.append(deadline.pk)
-        with suppress(Refusal), transaction.atomic():
-            flow.fire(deadline)
+def _pay_overdue(cash: Key) -> None:
+    """An issuer's cash goes to its overdue payments, oldest first, while it covers them."""
+    for payment in _due_from(cash).filter(is_funded=False):
+        if posting.balance(cash) < (payment.total or ZERO):
+            break
+        pay_holders.if_open(payment)
 
 
 @contextmanager
 def _paying_what_waits(key: Key) -> Iterator[None]:
-    """An issuer's cash goes to its overdue payments, oldest first, while it covers them."""
-    _catch_up()
-    waiting = [flow.lock(payment) for payment in _due_from(key).filter(is_funded=False)]
+    TIMELINE.catch_up()
     yield
-    for payment in (one for one in waiting if one.state == State.DUE):
-        if posting.balance(key) < (payment.total or ZERO):
-            break
-        pay_holders.apply(payment, CLOCK, {"actor": CLOCK})
+    _pay_overdue(key)
 
 
-BEFORE_BLOCKING.append(_catch_up)
+def _pay_from_proceeds(*_settled: object) -> None:
+    """What an issuer has just been paid for a placement can redeem the bond that it replaces."""
+    overdue = Payment.objects.filter(state=State.DUE, is_funded=False)
+    owing = overdue.values_list("emission__issuer__firm_id", "currency").distinct()
+    for issuer, currency in sorted(owing):
+        _pay_overdue(Key(issuer, None, currency))
+
+
+def _follow_batch(batch: Batch) -> None:
+    if batch.state == Batch.State.SETTLED:
+        _pay_from_proceeds()
+
+
 AROUND_FUNDING.append(_paying_what_waits)
+SETTLED_LATE.append(_pay_from_proceeds)
+batches.flow.followers.append(_follow_batch)

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from apps.clearing.services.scheduling import TIMELINE
 from apps.core import clock, wording
 from apps.core.actors import CLOCK, LISTING, OPERATIONS, Actor, Party, Role
 from apps.core.rules.money import ZERO
@@ -28,6 +29,7 @@ flow = Workflow(
     Payment,
     visible=selectors.payments,
     firms=("firm_id",),
+    timeline=TIMELINE,
     awaiting={
         State.FILED: Awaiting(_("Announce or reject"), (LISTING,), lambda row: row.record_date),
         State.FIXING: Awaiting(_("Set the coupon"), (_SETTERS,), lambda row: row.record_date),

@@ -111,9 +111,10 @@ def settle_apart(day: Day) -> None:
 
 
 def collect(day: Day) -> None:
-    """Delta has no dollars for its charges, so they are carried until it sends some."""
-    if day.number % 12 == 8:
+    """Delta has no dollars for its charges, so they are carried once. It funds the next ones in time."""
+    if day.number % 12 in (8, 10):
         do(sheets.collect_charges, person(_DESK), member=THINLY_FUNDED, until=day.date)
+    if day.number % 12 == 8:
         wrong = {"currency": clock.exchange().currency, "amount": 1000, "reference": day.date}
         sent = do(deposits.announce_cash, person(_DELTA), **wrong)
         do(deposits.reject_deposit, person(_DESK), sent, reason="No aparece en el banco.")
