@@ -67,7 +67,9 @@ def test_nothing_that_others_can_read_changes_when_a_firm_bids(market, who):
         return {
             name: re.sub(r'(csrfmiddlewaretoken|request_key)" value="\w+', "", response.text)
             for name, response in bodies.items()
-            if response.get("Content-Type") != "application/pdf"
+            if not response.content.startswith(
+                (b"%PDF", b"PK")
+            )  # these carry the time they were made
         }
 
     visitor.browser.get("/")  # so that no message left by a redirect shows in only one pass
