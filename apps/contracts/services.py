@@ -84,6 +84,8 @@ class Handler:
 HANDLERS: dict[str, Handler] = {}
 # Each may hand the sides of new deals to another member, as a standing give-up agreement does.
 ROUTERS: list[Callable[[Sequence[Deal]], Sequence[Deal]]] = []
+# Each is given a side, and the contracts in which it has just changed member or account.
+ASSIGNED: list[Callable[[str, Sequence[int]], None]] = []
 
 
 def return_cycle(cycle: str) -> str:
@@ -159,6 +161,8 @@ def assign(assignments: Sequence[Assignment]) -> None:
                 for part in one.parts
             ),
         )
+        for follow in ASSIGNED:
+            follow(side, numbers)
 
 
 def mark_extracted(legs: QuerySet[Leg], *, actor: Actor) -> None:

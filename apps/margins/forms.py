@@ -9,7 +9,7 @@ from apps.core.rules.money import ZERO, scaled
 from apps.emissions.forms import EmissionField
 from apps.emissions.models import Emission
 from apps.emissions.selectors import listed
-from apps.margins.models import Collateral, Cover, MarginCall
+from apps.margins.models import Cover, MarginCall
 from apps.margins.rules import cover as rules
 from apps.margins.selectors import eligibility
 from apps.margins.selectors.assessing import Assessor, Shock
@@ -109,9 +109,7 @@ class WithdrawalForm(InputForm):
     )
 
     def prepare(self) -> None:
-        lots = Collateral.objects.filter(
-            cover=self.row, origin__in=(Collateral.Origin.GIVEN, Collateral.Origin.INCOME)
-        )
+        lots = self.row.returnable()
         names = {
             lot.asset: str(lot.emission or lot.asset)
             for lot in lots.select_related("emission__issuer__firm")

@@ -60,6 +60,12 @@ class Cover(Stateful):
             return f"{self.pool_class} · {self.account.code}"
         return f"{self.get_kind_display()} {self.contract_id}"
 
+    def returnable(self) -> "models.QuerySet[Collateral]":
+        """What may leave as an excess. A repo's underlying, with its income, stays until the end."""
+        origins = [Collateral.Origin.GIVEN, Collateral.Origin.REPAID]
+        origins += [] if self.kind == self.Kind.REPO else [Collateral.Origin.INCOME]
+        return Collateral.objects.filter(cover=self, origin__in=origins)
+
 
 class Debt(models.Model):
     """What a contract owes under a position, until it settles. `final` is due on `ends_on`."""
@@ -87,6 +93,7 @@ class Collateral(models.Model):
         EXPECTED = "expected", _("To be received")
         GIVEN = "given", _("Contribution")
         INCOME = "income", _("Issuer's payment")
+        REPAID = "repaid", _("Principal repaid")
 
     cover = refers_to(Cover, _("position in trust"), related_name="collateral")
     origin = models.CharField(max_length=10, choices=Origin)
@@ -112,6 +119,7 @@ class Claim(models.Model):
     cover = refers_to(Cover, _("position in trust"), db_index=False)
     account = refers_to(CustodyAccount, _("custody account"), db_index=False)
     quantity = AmountField()
+    origin = models.CharField(max_length=10, help_text="Of the lot of cash that it becomes.")
 
     def __str__(self) -> str:
         return f"{self.payment_id}: {self.quantity}"

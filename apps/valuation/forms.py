@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.core import clock
 from apps.core.forms import InputForm, fields
 from apps.core.forms.uploads import TableUploadForm
+from apps.core.rules.money import plain
 from apps.emissions.forms import EmissionField
 from apps.emissions.models import Emission
 from apps.emissions.selectors import listed
@@ -11,6 +12,7 @@ from apps.issuers.models import Issuer
 from apps.participants.models import Firm
 from apps.rulebook.selectors import rulebook
 from apps.valuation.models import Profile, Rating
+from apps.valuation.rules.vector_file import read_vector
 from apps.valuation.selectors import marks
 
 
@@ -42,6 +44,11 @@ class VectorForm(TableUploadForm):
             self.offer("vendor", marks.vendors())
         else:
             del self.fields["vendor"]
+
+    def summary(self) -> list[tuple[str, str]]:
+        """Whoever approves it reads every price."""
+        rows = read_vector(self.content, self.arguments()["formats"], self.cleaned_data["day"])
+        return [*super().summary(), *((row["security"], plain(row["price"])) for row in rows)]
 
 
 class RatingForm(InputForm):

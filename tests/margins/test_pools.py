@@ -38,8 +38,8 @@ from tests.trading.floor import Floor
 SHORT = "0NTEST000039"
 
 
-def borrowed(desk, cover, amount, days=11):
-    draw(desk, cover, amount, days=days)
+def borrowed(desk, cover, amount, days=11, **more):
+    draw(desk, cover, amount, days=days, **more)
     lend(desk, board="RECU", generic_class="RESOC", amount=amount, days=days)
 
 
@@ -144,7 +144,9 @@ def test_a_renewal_draws_on_what_ends_today(desk):
     borrowed(desk, cover, 850 * MILLION, days=1)
     desk.at("10:00", TUESDAY)
     assert refused(draw, desk, cover, 850 * MILLION, days=7).codes == ["pool_exhausted"]
-    assert draw(desk, cover, 850 * MILLION, days=7, is_renewal=True).state == "open"
+    offer = draw(desk, cover, 850 * MILLION, days=7, is_renewal=True)
+    desk.do(offers.amend_offer, "alfa", offer, rate_pct=8)
+    assert RepoOffer.objects.get(state="open").rate_pct == 8
 
 
 def test_cash_that_a_pool_no_longer_needs_goes_back_by_itself(desk):

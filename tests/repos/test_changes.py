@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from apps.clearing.services import allocating, confirming, extraordinary
 from apps.margins.models import MarginCall
 from apps.margins.services import collateral
 from apps.repos.models import Rebate, Repo
@@ -15,9 +16,11 @@ from tests.repos.desk import (
     MILLION,
     NEXT_FRIDAY,
     PAPER,
+    borrow,
     fall,
     fees,
     gained,
+    lend,
     running,
     trust_is_empty,
 )
@@ -139,3 +142,65 @@ def test_a_transfer_needs_three_days_to_run_and_any_party_can_stop_it(desk):
     assert refused(desk.do, transfers.transfer_repo, OFFICE, repo, **terms).codes == [
         "too_near_its_end"
     ]
+
+
+def test_a_sold_position_is_paid_when_its_repo_ends_early(desk):
+    repo = running(desk)
+    desk.at("10:00", WEDNESDAY)
+    offer = desk.do(positions.sell_position, "beta", repo, rate_pct="7.3")
+    desk.at("10:02")
+    sale = desk.do(positions.take_position, "gama", offer)
+    desk.do(changes.advance_repo, OFFICE, fresh(repo), ends_on=FRIDAY)
+    assert told(desk, "gama", "now settles early") == 1
+    desk.at("15:00", FRIDAY)
+    assert gained(desk, "GAMA") == 85_671_000 - offer.amount - fees(sale)
+
+
+def test_a_custodian_that_takes_the_lenders_side_pays_its_tax(desk):
+    borrow(desk)
+    lend(desk)
+    repo = Repo.objects.get()
+    given = {"contracts": str(repo.pk), "custodian": "BANCO", "accounts": "BANCO-0"}
+    (offer,) = desk.do(allocating.give_up_sides, "beta", **given)
+    desk.do(confirming.accept_give_up, "bank", offer)
+    desk.at("15:00", TUESDAY)
+    assert (gained(desk, "BETA"), gained(desk, "BANCO")) == (0, -85_525_650 - fees(repo))
+
+
+def test_a_first_leg_that_settles_late_starts_its_repo_and_is_taxed_once(desk):
+    borrow(desk)
+    lend(desk)
+    desk.pay("BETA", desk.balance("BETA", "CRC"), direction="paid_out")
+    desk.at("15:00", TUESDAY)
+    repo = Repo.objects.get()
+    assert (repo.state, trust_is_empty()) == ("agreed", True)
+    desk.pay("BETA", 100 * MILLION)
+    desk.at("15:00", NEXT_FRIDAY)
+    assert desk.balance("BETA", "CRC") == 100 * MILLION + 171_000 - 25_650 - fees(repo)
+    assert trust_is_empty()
+
+
+def test_a_reissued_second_leg_cannot_be_given_up_round_the_transfer_procedure(desk):
+    repo = running(desk)
+    transfer(desk, repo, "beta", "lend", OFFICE)
+    given = {
+        "contracts": str(fresh(repo).back.contract_id),
+        "custodian": "BANCO",
+        "accounts": "BANCO-0",
+    }
+    assert refused(desk.do, allocating.give_up_sides, OFFICE, **given).codes == ["pre_assigned"]
+
+
+def test_a_second_leg_in_an_extraordinary_batch_can_be_transferred(desk):
+    repo = running(desk)
+    apart = {"contracts": str(repo.pk), "hour": "11:00", "reason": "R"}
+    desk.do(extraordinary.open_extraordinary, "operations", **apart)
+    transfer(desk, fresh(repo), "beta", "lend", OFFICE)
+    desk.at("11:00", NEXT_FRIDAY)
+    assert (fresh(repo).state, gained(desk, "BANCO")) == ("closed", 85_671_000)
+
+
+def test_a_transfer_that_nobody_answers_lapses_with_its_repo(desk):
+    row = desk.do(transfers.transfer_repo, OFFICE, running(desk), side="borrow", receiver="BANCO")
+    desk.at("15:00", NEXT_FRIDAY)
+    assert fresh(row).state == "rejected"

@@ -239,3 +239,10 @@ def test_no_walk_overfills_splits_a_total_or_goes_under_the_minimum(new, resting
     for place, amount in fills:
         assert least <= amount <= resting[place].left
         assert amount == resting[place].left or not resting[place].is_total
+
+
+def test_an_offer_cannot_be_tried_to_learn_whose_the_resting_ones_are(desk):
+    borrow(desk)  # with a limit of zero on one firm at a time, a trial would name this one
+    terms = {"generic_class": "COLPU", "amount": "85500000", "days": 10, "rate_pct": "7.3"}
+    answer = desk.api("beta").post("repo-offers/lend/?dry_run=true", terms)
+    assert errors(answer) == [("binding", "dry_run")]

@@ -1,12 +1,12 @@
 import pytest
 
-from apps.clearing.services import allocating, confirming
+from apps.clearing.services import agreements, allocating, confirming
 from apps.margins.selectors import positions
 from apps.repos.models import Repo, RepoAnswer
 from apps.repos.services import offers, quotations
 from tests.clearing.deals import OFFICE, held, stock, told
 from tests.market import TUESDAY, fresh, refused
-from tests.repos.desk import MILLION, NEXT_FRIDAY, PAPER, content, in_trust, pool
+from tests.repos.desk import MILLION, NEXT_FRIDAY, PAPER, content, draw, in_trust, lend, pool
 
 
 def quote(desk):
@@ -117,3 +117,26 @@ def test_a_pool_at_another_custodian_borrows_by_quotation_and_settles_there(desk
     desk.at("15:00")
     assert desk.balance("BANCO", "CRC") - before > 499 * MILLION
     assert set(Repo.objects.values_list("state", "borrower_member__code")) == {("open", "BANCO")}
+
+
+def test_a_firm_cannot_quote_its_own_pool_which_would_name_it(desk):
+    terms = {"pool": pool(desk).pk, "amount": 500 * MILLION, "days": 11, "rate_pct": 7}
+    assert refused(desk.do, quotations.quote_on_pool, "alfa", **terms).codes == ["own_pool"]
+
+
+def test_under_a_standing_agreement_a_pool_trades_in_the_book_and_renews_by_quotation(desk):
+    stock(desk, "BANCO", 1000 * MILLION, PAPER)
+    cover = pool(desk, who="bank", account="BANCO-0", broker="ALFA")
+    agreement = desk.do(agreements.propose_agreement, OFFICE, custodian="BANCO")
+    desk.do(agreements.accept_agreement, "bank", agreement)
+    draw(desk, cover, 800 * MILLION, days=1)
+    lend(desk, board="RECU", generic_class="RESOC", amount=800 * MILLION, days=1)
+    desk.at("10:00", TUESDAY)
+    assert list(Repo.objects.values_list("state", "borrower_member__code")) == [("open", "BANCO")]
+    terms = {"pool": cover.pk, "amount": 800 * MILLION, "days": 7, "rate_pct": 7}
+    assert refused(desk.do, quotations.quote_on_pool, "alfa", **terms).codes == ["pool_exhausted"]
+    quotation = desk.do(quotations.quote_on_pool, "alfa", is_renewal=True, **terms)
+    taken = answer(desk, "beta", quotation, 800 * MILLION, 7)
+    desk.at("10:05")
+    allot(desk, quotation, taken)
+    assert Repo.objects.count() == 2

@@ -6,12 +6,14 @@ import pytest
 from django.core.files.base import ContentFile
 from django.db import DatabaseError, transaction
 
+from apps.core.models import Approval
+from apps.core.services import approvals
 from apps.emissions import services as emissions
 from apps.marketdata.models import Rate
 from apps.valuation import verification
 from apps.valuation.models import Mark, Rating, Valuation, Vector
 from apps.valuation.selectors import marks
-from apps.valuation.services import marking, ratings
+from apps.valuation.services import marking, ratings, vectors
 from tests.market import (
     BILL,
     BOND,
@@ -298,3 +300,24 @@ def test_a_mark_cannot_be_changed_and_verify_notices_one_that_was(floor):
             Mark.objects.filter(pk=mark().pk).update(margin_pct=0, adjusted=101)
         assert len(list(verification.marks_follow_from_their_inputs())) == 2
         transaction.set_rollback(True)
+
+
+def test_a_vector_that_staff_send_for_a_vendor_waits_for_a_second_person(floor):
+    file = ContentFile(f"isin,price\n{BOND},99.75\n".encode(), "v.csv")
+    answer = floor.api("operations").post(
+        "vectors/", {"file": file, "vendor": "PRECIOS"}, files=True
+    )
+    assert (answer.status_code, Vector.objects.count()) == (202, 0)
+    approval = Approval.objects.get(state="pending")
+    assert "99.75" in str(approval.wording["en"])
+    floor.do(approvals.approve_request, "administrator", approval)
+    assert Vector.objects.get().prices == {BOND: "99.75"}
+
+
+def test_a_vectors_own_day_settles_the_order_of_its_dates(floor):
+    def post(written):
+        content = f"isin,price,date\n{BOND},99.75,{written}\n".encode()
+        return vectors.send_vector(actor=floor.actor("vendor"), day=MONDAY, content=content)
+
+    assert post("01/03/2027").count == post("03/01/2027").count == 1
+    assert [problem.field for problem in refused(post, "02/03/2027").problems] == ["date"]

@@ -127,7 +127,8 @@ def drafts(
             member = side.member if is_own else custodians.get(one.custodian)
             if member is None:
                 raise Refusal("unknown_custodian", "There is no such custodian.", "custodian")
-            if side.contract.trust_side == "both" and side.side == "seller":
+            is_pooled = side.contract.trust_side == "both" and side.side == "seller"
+            if is_pooled or side.contract.kind == Contract.Kind.RETURN:
                 raise Refusal(
                     "pre_assigned", "This side stays in the account that it was pre-assigned to."
                 )

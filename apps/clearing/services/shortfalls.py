@@ -204,7 +204,8 @@ def _after_its_batch(actor: Actor, case: Shortfall) -> None:
         raise Conflict(
             "first_leg_unsettled", "The contract's first leg must settle before this one."
         )
-    require_alive(case.leg.contract.emission)
+    if case.leg.contract.trust_side != "both":  # only cash moves
+        require_alive(case.leg.contract.emission)
     if not rulebook.calendar().is_business_day(clock.today()):
         raise Conflict("not_a_business_day", "%(day)s is not a business day.", day=clock.today())
 

@@ -69,6 +69,17 @@ class TableUploadForm(InputForm):
         self["file"].help_text = _("Your file is kept. Choose another only to replace it.")
         return file
 
+    def canonical_data(self) -> dict[str, Any]:
+        """A request that awaits a second person keeps its file."""
+        return super().canonical_data() | {
+            "file": None,
+            "held": base64.b64encode(self.content).decode(),
+        }
+
+    def summary(self) -> list[tuple[str, str]]:
+        unread = {str(self.fields[name].label) for name in ("file", "held")}
+        return [line for line in super().summary() if line[0] not in unread]
+
     def arguments(self) -> dict[str, Any]:
         arguments = super().arguments()
         del arguments["file"], arguments["held"]

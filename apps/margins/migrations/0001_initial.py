@@ -159,6 +159,7 @@ class Migration(migrations.Migration):
                             ("expected", "To be received"),
                             ("given", "Contribution"),
                             ("income", "Issuer's payment"),
+                            ("repaid", "Principal repaid"),
                         ],
                         max_length=10,
                     ),
@@ -212,6 +213,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("quantity", models.DecimalField(decimal_places=2, max_digits=24)),
+                (
+                    "origin",
+                    models.CharField(
+                        help_text="Of the lot of cash that it becomes.", max_length=10
+                    ),
+                ),
                 (
                     "account",
                     models.ForeignKey(

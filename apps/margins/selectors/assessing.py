@@ -53,7 +53,7 @@ class Line(NamedTuple):
 
 @dataclass(slots=True)
 class Assessment:
-    """`callable` is what is owed after tomorrow. `coming` is cash on its way from earlier calls."""
+    """`callable` leaves out what is due today or tomorrow. `coming` is cash on its way from earlier calls."""
 
     is_called: bool
     value: Decimal = ZERO
@@ -154,7 +154,7 @@ class Assessor:
                 principal, rate_pct, starts_on, max(min(self.day, ends_on), starts_on)
             )
             found[pk].owed += owed
-            if ends_on > self.next_day:
+            if not self.day <= ends_on <= self.next_day:
                 found[pk].callable += owed
         debited = MarginCall.objects.filter(state=MarginCall.State.DEBITED, cover__in=ids)
         for pk, amount in debited.values_list("cover", "outstanding"):

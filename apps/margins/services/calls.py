@@ -1,5 +1,6 @@
 """The morning's valuation, its margin calls and their debit (Reglas, Gestión de Garantías section 9)."""
 
+from collections import Counter
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from fractions import Fraction
@@ -9,11 +10,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.billing.selectors import dollar
+from apps.billing.services import Cause, charge
 from apps.clearing.models import SheetItem
 from apps.clearing.services import sheets
 from apps.core import clock
 from apps.core.actors import CLOCK, OPERATIONS, Actor, Role
-from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Text
 from apps.core.services import copying, notices
 from apps.margins.models import Collateral, Cover, MarginCall, MarginDay, Reading
@@ -168,12 +169,11 @@ def _call(run: MarginDay) -> None:
         ),
     )
     call_flow.start_all(ids, actor=CLOCK)
-    text = Text("Your firm has margin calls to meet today.")
-    notices.notify(
-        notices.people_at({row[1] for row in rows}, Role.BACK_OFFICE),
-        text,
-        f"{reverse('margincall:list')}?state=open",
-    )
+    counts = Counter(row[1] for row in rows)
+    trust.announce_calls(counts)
+    why = Text("Margin calls of %(day)s", day=run.day)
+    causes = [Cause(member, run, why, str(ids[0]), times) for member, times in counts.items()]
+    charge("fees.margin_call", causes)
 
 
 def _debit() -> None:
@@ -228,25 +228,17 @@ def _after_settlement(items: QuerySet[SheetItem]) -> None:
 def _keep_pools(assessor: Assessor) -> None:
     """Excess cash goes back by itself, and custodians hear of what they must substitute (RECU 6 and 9)."""
     lots = Collateral.objects.filter(cover__kind=Cover.Kind.POOL)
-    refunds = []
-    for pk, currency, cash in (
-        lots.filter(emission=None)
-        .values_list("cover", "asset")
-        .annotate(Sum("quantity"))
-        .order_by("cover")
-    ):
-        pool = Cover.objects.get(pk=pk)
-        found = assessor.one(pool)
-        excess = (
-            min(cash, found.balance, positions.available(pool))
-            if found.is_priced and currency == pool.currency
-            else ZERO
-        )
-        if excess > 0 and excess >= dollar(assessor.day, currency) * Fraction(
-            assessor.parameters.figure("margins.least_refund")
-        ):
-            collateral.take(pool, currency, excess)
-            refunds.append((pool, currency, excess))
+    cash = lots.filter(emission=None, asset=F("cover__currency"))
+    totals = dict(cash.values_list("cover").annotate(Sum("quantity")).order_by())
+    pools, refunds = Cover.objects.filter(pk__any=list(totals)), []
+    found = assessor.all(pools) if totals else {}
+    least = Fraction(assessor.parameters.figure("margins.least_refund"))
+    in_excess = [pk for pk, one in found.items() if one.is_priced and one.balance > 0]
+    for pool in pools.filter(pk__in=in_excess).order_by("pk"):
+        excess = min(totals[pool.pk], found[pool.pk].balance, positions.available(pool))
+        if excess > 0 and excess >= dollar(assessor.day, pool.currency) * least:
+            collateral.take(pool, pool.currency, excess)
+            refunds.append((pool, pool.currency, excess))
     collateral.refund(refunds, tomorrow=False)
     soon = assessor.day + timedelta(days=assessor.parameters.count("margins.substitution_days"))
     held = lots.exclude(emission=None).values_list("cover__member", "emission").distinct()

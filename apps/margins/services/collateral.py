@@ -87,7 +87,7 @@ def contribute_securities(
 
 
 def _in_time(actor: Actor, call: MarginCall) -> None:
-    if call.state == MarginCall.State.OPEN and clock.now() >= call.due_at:
+    if call.outstanding and clock.now() >= call.due_at:
         raise Conflict(
             "too_late",
             "Securities were taken until %(when)s. The rest is debited in cash.",
@@ -191,13 +191,20 @@ def _next_window() -> datetime:
 
 
 def _review_call(cover: Cover, actor: Actor) -> None:
-    for call in cover.calls.filter(state=MarginCall.State.OPEN, due_at__gt=clock.now()):
-        call.outstanding = min(Assessor().one(cover).lacking, call.outstanding)
-        why = Text("Valuation of a contribution to %(row)s", row=cover)
+    why = Text("Valuation of a contribution to %(row)s", row=cover)
+    for call in lower_calls(cover, actor):
         charge("fees.contribution_valuation", [Cause(cover.member_id, call, why, uuid.uuid4().hex)])
+
+
+def lower_calls(cover: Cover, actor: Actor) -> list[MarginCall]:
+    """Those still open come down to what the position lacks now. The caller holds the trust."""
+    calls = list(cover.calls.filter(state=MarginCall.State.OPEN, due_at__gt=clock.now()))
+    for call in calls:
+        call.outstanding = min(Assessor().one(cover).lacking, call.outstanding)
         call.save(update_fields=["outstanding"])
         if not call.outstanding:
             trust.meet_call.apply(call, actor, {"actor": actor})
+    return calls
 
 
 def _take_out(cover: Cover, asset: str, amount: Decimal, reason: str) -> None:
@@ -206,6 +213,9 @@ def _take_out(cover: Cover, asset: str, amount: Decimal, reason: str) -> None:
         raise Conflict(
             "given_by_another", "What an earlier custodian gave stays until the end.", "asset"
         )
+    emission = taken[0].emission
+    if emission and cover.returnable().filter(asset=asset).exists():  # the last may be an odd lot
+        refuse_any(Lots(emission.multiple, emission.multiple).problems(amount, "amount"))
     found = Assessor().one(cover)
     spare = min(found.balance, positions.available(cover)) if cover.pool_class else found.balance
     if not found.is_priced and found.owed:
@@ -231,9 +241,7 @@ def take(cover: Cover, asset: str, amount: Decimal) -> list[Collateral]:
     """Reduces the position's lots, its own custodian's latest first, and gives what came off each."""
     if amount <= 0:
         raise Refusal("not_positive", "It must be more than zero.", "amount")
-    lots = cover.collateral.filter(
-        asset=asset, origin__in=(Origin.GIVEN, Origin.INCOME)
-    ).select_related("account")
+    lots = cover.returnable().filter(asset=asset).select_related("account")
     taken, left = [], amount
     for lot in sorted(lots, key=lambda lot: (lot.account.custodian_id != cover.member_id, -lot.pk)):
         if not (part := min(left, lot.quantity)):

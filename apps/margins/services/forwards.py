@@ -1,11 +1,13 @@
 """A forward's buyer posts margin, and its seller pledges the security (Reglas, Garantías section 5)."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 
+from apps.clearing.selectors.obligations import deliveries, reductions
 from apps.contracts import services as contracts
 from apps.contracts.models import Contract, Leg
 from apps.core import clock
@@ -16,6 +18,8 @@ from apps.core.services import notices
 from apps.margins.models import Collateral, Cover, Debt
 from apps.margins.services import trust
 from apps.margins.services.flows import hold_trust
+from apps.payments.models import Payment
+from apps.payments.services.scheduling import flow as payment_flow
 from apps.trading.services.deals import FORWARDS_STRUCK
 
 Kind, Origin = Cover.Kind, Collateral.Origin
@@ -29,15 +33,15 @@ def _cover(contract: Contract, kind: str, side: str) -> Cover:
     return Cover(kind=kind, currency=contract.currency, contract=contract, **whose)
 
 
-def _lot(cover: Cover, origin: str) -> Collateral:
+def _lot(cover: Cover, origin: str, account_id: int, quantity: Decimal) -> Collateral:
     emission = cover.contract.emission
     return Collateral(
         cover=cover,
         origin=origin,
         emission=emission,
         asset=emission.code,
-        quantity=cover.contract.quantity,
-        account=cover.account,
+        quantity=quantity,
+        account_id=account_id,
     )
 
 
@@ -59,23 +63,31 @@ def _open(numbers: Sequence[int]) -> None:
         )
         for cover, one in zip(purchases, made, strict=True)
     ]
-    trust.open_all(
-        [*purchases, *sales], [_lot(cover, Origin.EXPECTED) for cover in purchases], debts
-    )
+    expected = [
+        _lot(cover, Origin.EXPECTED, cover.account_id, cover.contract.quantity)
+        for cover in purchases
+    ]
+    trust.open_all([*purchases, *sales], expected, debts)
     _pledge(sales)
 
 
 def _pledge(sales: Sequence[Cover]) -> None:
-    lacking = []
+    """What each has to deliver, out of the accounts that will deliver it: all of it, or none."""
+    if not sales:
+        return
+    legs = Leg.objects.filter(contract__id__any=[cover.contract_id for cover in sales])
+    owed, leg_of, lacking = deliveries(legs), dict(legs.values_list("contract", "pk")), []
     for cover in sales:
-        lot = _lot(cover, Origin.UNDERLYING)
+        one = owed[leg_of[cover.contract.pk]]
+        shares = one.seller_shares or [(cover.account_id, one.quantity)]
+        lots = [_lot(cover, Origin.UNDERLYING, *share) for share in shares]
         try:
             with transaction.atomic():
-                trust.move([lot], f"C-{cover.contract_id}", inward=True)
+                trust.move(lots, f"C-{cover.contract_id}", inward=True)
         except Conflict:
             lacking.append(cover)
         else:
-            lot.save()
+            Collateral.objects.bulk_create(lots)
     if lacking:
         text = Text("A forward sale's securities are not in its account, and could not be pledged.")
         people = notices.people_at(
@@ -90,11 +102,44 @@ def keep_pledges() -> None:
     trust.release_all(sales.filter(contract__settlement_date__lte=clock.today()), "G")
     _pledge(
         list(
-            sales.filter(collateral=None)
+            sales.exclude(collateral__origin=Origin.UNDERLYING)
             .select_related("contract__emission", "account")
             .order_by("pk")
         )
     )
+
+
+def _follow_sides(side: str, numbers: Sequence[int]) -> None:
+    """After an allocation or a give-up, whoever settles a side answers for its margin or its pledge."""
+    kind = Kind.SALE if side == Contract.Side.SELLER else Kind.PURCHASE
+    covers = Cover.objects.filter(contract__id__any=numbers, kind=kind, state=Cover.State.OPEN)
+    if not covers.exists():
+        return
+    hold_trust()
+    found = list(covers.select_related("contract__emission").order_by("pk"))
+    for cover in found:
+        trust.hand_over(cover, getattr(cover.contract, f"{side}_account"))
+    if kind == Kind.SALE:
+        pledged = Collateral.objects.filter(cover__in=found, origin=Origin.UNDERLYING)
+        trust.move(list(pledged.select_related("account")), "G", inward=False)
+        pledged.delete()
+        _pledge(found)
+
+
+def _follow_amortisation(payment: Payment) -> None:
+    """The buyer is to receive less, and to pay less. The seller's pledge is reduced as any lot is."""
+    if payment.state != Payment.State.RECORDED or payment.kind != Payment.Kind.AMORTISATION:
+        return
+    hold_trust()
+    expected = Collateral.objects.filter(emission=payment.emission, origin=Origin.EXPECTED)
+    legs = Leg.objects.filter(contract__in=expected.values("cover__contract"))
+    reduced = reductions(legs)
+    for leg in legs.filter(pk__in=list(reduced)).select_related("contract"):
+        less, owed = reduced[leg.pk], leg.amount - reduced[leg.pk].credit
+        expected.filter(cover__contract=leg.contract).update(
+            quantity=leg.contract.quantity - less.quantity
+        )
+        Debt.objects.filter(contract=leg.contract).update(principal=owed, final=owed)
 
 
 def _settled(legs: QuerySet[Leg]) -> None:
@@ -104,4 +149,6 @@ def _settled(legs: QuerySet[Leg]) -> None:
 
 
 FORWARDS_STRUCK.append(_open)
+contracts.ASSIGNED.append(_follow_sides)
+payment_flow.followers.append(_follow_amortisation)
 contracts.HANDLERS[Contract.Kind.SALE] = contracts.Handler(settled=_settled)

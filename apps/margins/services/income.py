@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from apps.billing.services import Cause, charge
 from apps.core.rules.money import ZERO, apportion
 from apps.core.rules.refusals import Text
-from apps.margins.models import Claim, Collateral
+from apps.margins.models import Claim, Collateral, Cover
 from apps.margins.services import trust
 from apps.margins.services.flows import hold_trust
 from apps.participants.selectors import trust_account
@@ -29,11 +29,18 @@ def _follow(payment: Payment) -> None:
         step(payment, held)
 
 
+def _origin_of_cash(lot: Collateral, payment: Payment) -> str:
+    """What a contribution earns is still its giver's, and only a pool need not tell it apart."""
+    if lot.origin == Collateral.Origin.GIVEN and lot.cover.kind != Cover.Kind.POOL:
+        return Collateral.Origin.GIVEN
+    return Collateral.Origin.REPAID if payment.retired_pct else Collateral.Origin.INCOME
+
+
 def _record(payment: Payment, held: Entitlement) -> None:
     found = Collateral.objects.filter(emission=payment.emission).exclude(
         origin=Collateral.Origin.EXPECTED
     )
-    lots = list(found.order_by("pk"))
+    lots = list(found.select_related("cover").order_by("pk"))
     Claim.objects.bulk_create(
         (
             Claim(
@@ -41,6 +48,7 @@ def _record(payment: Payment, held: Entitlement) -> None:
                 cover_id=lot.cover_id,
                 account_id=lot.account_id,
                 quantity=lot.quantity,
+                origin=_origin_of_cash(lot, payment),
             )
             for lot in lots
         ),
@@ -67,7 +75,7 @@ def _credit(payment: Payment, held: Entitlement) -> None:
     lots = [
         Collateral(
             cover_id=claim.cover_id,
-            origin=Collateral.Origin.INCOME,
+            origin=claim.origin,
             asset=payment.currency,
             quantity=part,
             account=claim.account,

@@ -6,13 +6,14 @@ from decimal import Decimal
 from itertools import count
 
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.billing.services import Cause, charge
 from apps.core import clock
-from apps.core.actors import CLOCK, Actor
+from apps.core.actors import CLOCK, Actor, Role
 from apps.core.rules.refusals import Text
-from apps.core.services import locks
+from apps.core.services import locks, notices
 from apps.ledger.models import Entry
 from apps.ledger.services import posting
 from apps.ledger.services.posting import Key
@@ -103,6 +104,24 @@ def release_all(covers: QuerySet[Cover], reference: str, *, actor: Actor = CLOCK
     Debt.objects.filter(cover__id__any=ids).delete()
     meet_call.for_all(MarginCall.objects.filter(cover__id__any=ids), actor=actor, outstanding=0)
     release_cover.for_all(Cover.objects.filter(pk__any=ids), actor=actor)
+
+
+def hand_over(cover: Cover, to: CustodyAccount) -> None:
+    """Its custodian answers for it from now on, and for a call that is still open. No lot moves."""
+    hold_trust()
+    cover.member_id, cover.account = to.custodian_id, to
+    cover.save(update_fields=["member", "account"])
+    calls = cover.calls.filter(state=MarginCall.State.OPEN).exclude(member=to.custodian_id)
+    if calls.update(member=to.custodian_id):
+        announce_calls({to.custodian_id})
+
+
+def announce_calls(members: Iterable[int]) -> None:
+    notices.notify(
+        notices.people_at(members, Role.BACK_OFFICE),
+        Text("Your firm has margin calls to meet today."),
+        f"{reverse('margincall:list')}?state=open",
+    )
 
 
 def credit(lots: Sequence[Collateral], reference: str) -> None:

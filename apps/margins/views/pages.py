@@ -22,7 +22,7 @@ from apps.trading.views.columns import own_page
 _STANDINGS = {
     "deficit": (_("In deficit"), Q(balance__lt=0)),
     "unpriced": (_("With a price missing"), Q(owed__isnull=False, balance__isnull=True)),
-    "unpledged": (_("Not pledged"), Q(kind=Cover.Kind.SALE, collateral=None)),
+    "unpledged": (_("Not pledged"), Q(kind=Cover.Kind.SALE) & ~Q(collateral__origin="underlying")),
 }
 
 

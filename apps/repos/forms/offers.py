@@ -231,6 +231,7 @@ class PoolQuotationForm(_RepoForm):
     amount = _amount_field()
     days = _days_field()
     rate_pct = rate_field()
+    is_renewal = forms.BooleanField(label=_("It renews repos that end today"), required=False)
     accept_warnings = base.warnings_field()
 
     def preview(self) -> dict[str, Any]:

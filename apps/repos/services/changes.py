@@ -14,6 +14,8 @@ from apps.core.rules.refusals import Refusal, Text
 from apps.core.services import notices
 from apps.margins.models import Debt
 from apps.margins.rules.cover import owed
+from apps.margins.services import collateral
+from apps.margins.services.flows import hold_trust
 from apps.repos.forms.repos import AdvanceForm
 from apps.repos.models import Rebate, Repo
 from apps.repos.services import offers
@@ -57,31 +59,42 @@ def advance_repo(repo: Repo, *, actor: Actor, ends_on: date, rebate: Decimal | N
             "rebate",
             left=left,
         )
+    text = _bring_forward(repo, ends_on)
+    charge("fees.advance", [Cause(repo.borrower_member_id, repo, text, str(ends_on))])
+    notices.notify(notices.people([OPERATIONS]), text, repo.get_absolute_url())
+    if repo.cover:
+        hold_trust()
+        collateral.lower_calls(repo.cover, actor)
+    for earlier in repo.rebates.filter(state=State.PROPOSED):
+        rebate_flow.schedule(rebate_flow.lock(earlier))
+    if rebate:
+        rebate_flow.start(Rebate.objects.create(repo=repo, amount=rebate), actor=CLOCK)
+
+
+def _bring_forward(repo: Repo, ends_on: date) -> Text:
+    """With any sale of its position, which is due when the repo is (RREP section 3)."""
     leg = Leg.objects.get(pk=repo.back_id)
-    batches.schedule(ends_on, leg.cycle if not leg.cut else Contract.Cycle.DEFERRED)
-    Leg.objects.filter(pk=leg.pk).update(
-        settlement_date=ends_on, **({"cut": 0, "cycle": Contract.Cycle.DEFERRED} if leg.cut else {})
-    )
+    cycle = Contract.Cycle.DEFERRED if leg.cut else leg.cycle
+    batches.schedule(ends_on, cycle)
+    Leg.objects.filter(pk=leg.pk).update(settlement_date=ends_on, cycle=cycle, cut=0)
     Contract.objects.filter(pk=leg.contract_id, kind=Contract.Kind.RETURN).update(
         settlement_date=ends_on
     )
     Debt.objects.filter(contract_id=repo.pk).update(ends_on=ends_on)
     repo.ends_on = ends_on
-    repo.save()
-    repo_flow.record(
-        repo, CLOCK, advance_repo.key, repo.state, str(ends_on)
-    )  # it names nobody to the lender
+    repo.save(update_fields=["ends_on"])
+    repo_flow.record(repo, CLOCK, advance_repo.key, repo.state, str(ends_on))  # it names nobody
     offers.drop_all(sells=repo)
     text = Text("%(row)s now settles early, on %(day)s.", row=repo, day=ends_on)
-    charge("fees.advance", [Cause(repo.borrower_member_id, repo, text, str(ends_on))])
     lenders = notices.people_at(
         [repo.lender_id, repo.lender_member_id], Role.TRADER, Role.BACK_OFFICE
     )
-    notices.notify(lenders | notices.people([OPERATIONS]), text, repo.get_absolute_url())
-    for earlier in repo.rebates.filter(state=State.PROPOSED):
-        rebate_flow.schedule(rebate_flow.lock(earlier))
-    if rebate:
-        rebate_flow.start(Rebate.objects.create(repo=repo, amount=rebate), actor=CLOCK)
+    notices.notify(lenders, text, repo.get_absolute_url())
+    for sale in map(repo_flow.lock, repo.sales.all()):
+        day = max(ends_on, Today().calendar.add(sale.starts_on, 1))  # never with its own first leg
+        if day < sale.ends_on:
+            _bring_forward(sale, day)
+    return text
 
 
 @rebate_flow.transition([State.PROPOSED], State.AGREED, _("Accept"), by=[LENDERS_CUSTODIAN])

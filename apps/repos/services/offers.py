@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import Q, Sum
 from django.utils.translation import gettext_lazy as _
 
+from apps.clearing.models import Agreement
 from apps.core import clock
 from apps.core.actors import CLOCK, Actor
 from apps.core.rules.money import ZERO, cents
@@ -19,6 +20,7 @@ from apps.emissions.models import Emission
 from apps.margins.models import Cover
 from apps.margins.rules.cover import owed
 from apps.margins.selectors import positions
+from apps.margins.selectors.assessing import Assessor
 from apps.margins.services.flows import hold_trust
 from apps.participants.models import CustodyAccount, Firm
 from apps.participants.services import firms
@@ -40,7 +42,7 @@ from apps.trading.services.flows import ITS_TRADERS, TRADERS
 State = RepoOffer.State
 
 
-@action(_("Borrow"), by=[TRADERS], form=forms.BorrowForm)
+@action(_("Borrow"), by=[TRADERS], form=forms.BorrowForm, binding=True)
 def borrow_cash(
     *,
     actor: Actor,
@@ -75,7 +77,7 @@ def columns_of(backing: terms.Backing, currency: str) -> dict[str, Any]:
     return named | {"generic_class": terms.classes_of(backing.emission, currency)[0]}
 
 
-@action(_("Borrow against a pool"), by=[TRADERS], form=forms.DrawForm)
+@action(_("Borrow against a pool"), by=[TRADERS], form=forms.DrawForm, binding=True)
 def draw_on_pool(
     *,
     actor: Actor,
@@ -89,7 +91,8 @@ def draw_on_pool(
     """A sale in RECU, pre-assigned to the pool's account."""
     entry = Entry(actor, accept_warnings=accept_warnings)
     term = terms.term(entry.today, board_of(Mechanism.POOL), pool.currency, days)
-    if pool.member_id != pool.firm_id:
+    agreed = Agreement.objects.filter(broker=pool.firm_id, state__in=Agreement.IN_FORCE)
+    if pool.member_id != pool.firm_id and not agreed.filter(custodian=pool.member_id).exists():
         raise Refusal(
             "needs_a_quotation",
             "A pool at another custodian trades only by quotation (RECU section 14).",
@@ -106,7 +109,7 @@ def draw_on_pool(
         amount=amount,
         pool=pool,
         generic_class=pool.pool_class,
-        account=pool.account,
+        account=None,
         **offer,
     )
 
@@ -118,6 +121,12 @@ def require_available(
     pacts.hold_batches(term)
     hold_trust()
     is_open = Cover.objects.filter(pk=pool.pk, state=Cover.State.OPEN).exists()
+    if not Assessor().one(pool).is_priced:
+        raise Conflict(
+            "no_price",
+            "A price or a rate is missing, so this position cannot be valued today.",
+            "pool",
+        )
     available = positions.available(pool, renewing=renewing) if is_open else ZERO
     if second_legs > available:
         raise Conflict(
@@ -129,7 +138,7 @@ def require_available(
         )
 
 
-@action(_("Lend"), by=[TRADERS], form=forms.LendForm)
+@action(_("Lend"), by=[TRADERS], form=forms.LendForm, binding=True)
 def lend_cash(
     *,
     actor: Actor,
@@ -192,6 +201,7 @@ def _enter(
         )
     if offer.validity == Validity.IOC and term.board.mechanism == Mechanism.POOL:
         raise Refusal("no_ioc", "RECU takes no IOC offers (RECU section 12).", "validity")
+    offer.account = offer.pool.account if offer.pool else offer.account
     hold_market(entry.actor)
     offer.save()
     _match(term, offer_flow.start(offer, actor=entry.actor))
@@ -210,6 +220,7 @@ def term_of(today: Today, offer: Any) -> Term:
     form=forms.AmendOfferForm,
     when=lambda offer: not offer.sells_id,
     audited=False,
+    binding=True,
 )
 def amend_offer(offer: RepoOffer, *, actor: Actor, rate_pct: Decimal) -> None:
     """For any other change, cancel it and enter it again."""
@@ -222,6 +233,7 @@ def amend_offer(offer: RepoOffer, *, actor: Actor, rate_pct: Decimal) -> None:
             term,
             offer.pool,
             term.second_leg(offer.left, rate_pct) - term.second_leg(offer.left, was),
+            renewing=True,  # as it may have been when it was entered
         )
     offer.rate_pct, offer.entered_at = rate_pct, term.today.now
     offer.save()

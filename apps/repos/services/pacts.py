@@ -24,6 +24,8 @@ from apps.repos.services.flows import repo_flow
 from apps.trading.services.deals import Counterpart
 from apps.valuation.models import Mark
 
+TAX = "repo_tax"
+
 
 @dataclass(frozen=True)
 class Pact:
@@ -85,7 +87,7 @@ def conclude(pact: Pact) -> Repo:
     if repo.tax:
         why = Text("Tax withheld on the interest of %(row)s", row=repo)
         item = sheets.Item(
-            "repo_tax", repo, repo.lender_member_id, None, clock.exchange().currency, repo.tax, why
+            TAX, repo, repo.lender_member_id, None, clock.exchange().currency, repo.tax, why
         )
         sheets.post_items([item], actor=CLOCK, day=max(repo.starts_on, sheets.next_sheet_day()))
     return repo_flow.start(repo, actor=CLOCK)

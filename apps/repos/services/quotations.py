@@ -62,15 +62,20 @@ def quote_on_pool(
     amount: Decimal,
     days: int | None,
     rate_pct: Decimal,
+    is_renewal: bool = False,
     accept_warnings: bool = False,
 ) -> RepoQuotation:
     """The pool must have it available now, and again when you allot."""
     entry = Entry(actor, accept_warnings=accept_warnings)
     term = terms.term(entry.today, board_of(Mechanism.POOL), pool.currency, days)
+    if pool.member_id == pool.firm_id:  # the custodian that it must declare would name the borrower
+        raise Refusal(
+            "own_pool", "A pool at your own firm trades in the book (RECU section 14).", "pool"
+        )
     term.require_amount(amount)
     terms.require_rate(rate_pct)
     hold_market(actor)
-    offers.require_available(term, pool, term.second_leg(amount, rate_pct))
+    offers.require_available(term, pool, term.second_leg(amount, rate_pct), renewing=is_renewal)
     columns = {"pool": pool, "generic_class": pool.pool_class, "custodian": pool.member}
     return _launch(entry, term, account=None, amount=amount, rate_pct=rate_pct, **columns)
 
@@ -257,6 +262,7 @@ def _backings(
             term,
             quotation.pool,
             sum((term.second_leg(one.filled, one.rate_pct) for one in chosen), ZERO),
+            renewing=True,  # as it may have been when it was launched
         )
         return [{"pool": quotation.pool}] * len(chosen)
     assert quotation.emission

@@ -6,19 +6,20 @@ from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.utils.translation import gettext_lazy as _
 
 from apps.billing.services import Cause, charge
-from apps.clearing.models import Shortfall
-from apps.clearing.services import batches
+from apps.clearing.models import Batch, SheetItem, Shortfall
+from apps.clearing.services import batches, sheets
 from apps.contracts import services as contracts
 from apps.contracts.models import Contract, Leg
 from apps.core.actors import CLOCK, OPERATIONS, Actor
+from apps.core.models.base import subject
 from apps.core.rules.refusals import Text
 from apps.core.services import notices
 from apps.margins.models import Collateral, Cover, Debt
 from apps.margins.services import income, trust
 from apps.margins.services.flows import hold_trust
-from apps.repos.models import Repo
+from apps.repos.models import Repo, Transfer
 from apps.repos.services import pacts
-from apps.repos.services.flows import repo_flow
+from apps.repos.services.flows import repo_flow, transfer_flow
 from apps.trading.selectors.today import Today
 
 State = Repo.State
@@ -33,6 +34,27 @@ def start_repo(repo: Repo, *, actor: Actor) -> None:
 @repo_flow.transition([State.OPEN], State.CLOSED, _("Repay"))
 def repay_repo(repo: Repo, *, actor: Actor) -> None:
     """Its second leg has settled, and its collateral has gone back."""
+
+
+@transfer_flow.transition(Transfer.PENDING, Transfer.State.REJECTED, _("Lapse"))
+def lapse_transfer(row: Transfer, *, actor: Actor) -> None:
+    """Its repo has ended."""
+
+
+def _follow_sides(side: str, numbers: Sequence[int]) -> None:
+    """A give-up changes a repo's custodian. The lender's takes the tax too, unless its sheet is netted."""
+    agreed = Repo.objects.filter(pk__any=numbers, state=State.AGREED)
+    column = "lender_member" if side == Contract.Side.BUYER else "borrower_member"
+    moved = agreed.exclude(**{column: F(f"contract__{side}_member")})
+    for repo in moved.select_related("contract").order_by("pk"):
+        member = getattr(repo.contract, f"{side}_member_id")
+        Repo.objects.filter(pk=repo.pk).update(**{column: member})
+        taxes = SheetItem.objects.filter(
+            **subject(repo), kind=pacts.TAX, batch__state__in=Batch.GATHERING
+        )
+        for tax in taxes.select_related("batch") if side == Contract.Side.BUYER else ():
+            SheetItem.objects.filter(pk=tax.pk).update(payer=member)
+            sheets.open_sheets(tax.batch, [member])
 
 
 def _settled(legs: QuerySet[Leg]) -> None:
@@ -51,16 +73,11 @@ def _settled(legs: QuerySet[Leg]) -> None:
     )
     _charge(ended, "out")
     repay_repo.for_all(ended, actor=CLOCK)
+    lapse_transfer.for_all(Transfer.objects.filter(repo__in=ended), actor=CLOCK)
 
 
 def _start(agreed: QuerySet[Repo]) -> None:
-    """Allocation and give-up may have changed its custodians since it was traded."""
     started = Repo.objects.filter(pk__any=list(agreed.values_list("pk", flat=True)))
-    own = Contract.objects.filter(pk=OuterRef("contract"))
-    started.update(
-        borrower_member=Subquery(own.values("seller_member")),
-        lender_member=Subquery(own.values("buyer_member")),
-    )
     backed = list(
         started.filter(mark__isnull=False).select_related("contract__emission").order_by("pk")
     )
@@ -126,7 +143,7 @@ def reissue(repo: Repo) -> Contract:
     was = old.contract
     if was.kind == Contract.Kind.RETURN:
         return was
-    if not Shortfall.objects.filter(leg=old).exists():
+    if not (old.cut or Shortfall.objects.filter(leg=old).exists()):
         batches.schedule(old.settlement_date, old.cycle)
     crossed = {
         f"{side}{suffix}_id": getattr(was, f"{other}{suffix}_id")
@@ -167,6 +184,7 @@ def reissue(repo: Repo) -> Contract:
             for side in _SIDES
         ]
     )
+    Leg.objects.filter(contract_id=number).update(cut=old.cut)
     repo.back = Leg.objects.get(contract_id=number)
     Repo.objects.filter(pk=repo.pk).update(back=repo.back)
     Shortfall.objects.filter(leg=old).update(leg=repo.back)
@@ -182,9 +200,12 @@ def _after_an_amortisation(lots: Sequence[Collateral]) -> None:
     left = {lot.cover_id: lot.quantity for lot in lots}
     for repo in Repo.objects.filter(cover__id__any=list(left), state=State.OPEN).order_by("pk"):
         assert repo.cover_id
-        Contract.objects.filter(pk=reissue(repo).pk).update(quantity=left[repo.cover_id])
+        # The underlying of a second leg that is overdue may be redeemed whole.
+        terms = {"quantity": left[repo.cover_id]} if left[repo.cover_id] else {"trust_side": "both"}
+        Contract.objects.filter(pk=reissue(repo).pk).update(**terms)
 
 
+contracts.ASSIGNED.append(_follow_sides)
 income.REDUCED.append(_after_an_amortisation)
 contracts.HANDLERS[Contract.Kind.REPO] = contracts.HANDLERS[Contract.Kind.RETURN] = (
     contracts.Handler(settled=_settled)

@@ -7,8 +7,8 @@ from apps.contracts import services as contracts
 from apps.core.actors import OPERATIONS, Actor
 from apps.core.forms import ReasonForm
 from apps.core.rules.refusals import Conflict, Text
-from apps.margins.models import Collateral, Cover
-from apps.margins.services.flows import hold_trust
+from apps.margins.models import Claim, Collateral
+from apps.margins.services import trust
 from apps.participants.models import CustodyAccount, Firm
 from apps.repos.forms.repos import ReceivingAccountForm, TransferForm
 from apps.repos.models import Repo, RepoOffer, Side, Transfer
@@ -150,10 +150,10 @@ def execute_transfer(row: Transfer, *, actor: Actor) -> None:
         **{"borrower_member" if borrows else "lender_member": row.receiver}
     )
     if borrows:
-        hold_trust()
-        Cover.objects.filter(pk=repo.cover_id or 0).update(member=row.receiver, account=account)
-        own = (Collateral.Origin.UNDERLYING, Collateral.Origin.INCOME)
-        Collateral.objects.filter(cover_id=repo.cover_id or 0, origin__in=own).update(
-            account=account
-        )
+        assert repo.cover
+        trust.hand_over(repo.cover, account)
+        for rows in (Collateral.objects, Claim.objects):
+            rows.filter(cover=repo.cover).exclude(origin=Collateral.Origin.GIVEN).update(
+                account=account
+            )
     charge("fees.repo_transfer", [Cause(row.sender_id, row, Text("%(text)s", text=row))])

@@ -44,6 +44,7 @@ def pay_in(member: Actor, currency: str, amount: Decimal) -> None:
 def _purchases(day: Day) -> list[Side]:
     own = allocations.unsettled_sides(person(_ALFA)).filter(side=Contract.Side.BUYER)
     untouched = own.filter(allocation=None, batch__day__gt=day.date, member__code="ALFA")
+    untouched = untouched.exclude(contract__kind=Contract.Kind.RETURN)
     return [side for side in untouched[:20] if side.is_early]
 
 

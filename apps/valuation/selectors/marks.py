@@ -11,7 +11,7 @@ from apps.core.actors import Actor
 from apps.core.rules.refusals import Conflict
 from apps.emissions.models import Emission
 from apps.participants.models import Firm
-from apps.pricing.rules.valuation import Quote, value
+from apps.pricing.rules.bonds import accrued_pct
 from apps.rulebook.selectors import calendar
 from apps.valuation.models import Mark, Profile, Rating, Valuation, Vector
 
@@ -71,10 +71,11 @@ def appraisals(emissions: Iterable[int], day: date, settlement: date) -> dict[in
     for mark in in_force(day).filter(emission__in=list(emissions), adjusted__isnull=False):
         bond = mark.emission.terms.bond()
         if mark.adjusted and not (bond and settlement >= bond.maturity):
-            quote = Quote.PRICE if bond else Quote.MONEY
-            found[mark.emission_id] = Appraisal(
-                mark, value(bond, settlement, quote, mark.adjusted).per_unit
-            )
+            per_unit = Fraction(mark.adjusted)
+            if bond:  # no yield is asked for: a distressed price may have none
+                accrued = accrued_pct(bond, max(settlement, bond.issue or settlement))
+                per_unit = (per_unit + accrued) / 100
+            found[mark.emission_id] = Appraisal(mark, per_unit)
     return found
 
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
+from apps.clearing.services.scheduling import TIMELINE
 from apps.core import clock
 from apps.core.actors import CLOCK, OPERATIONS, Actor, Party, Role
 from apps.core.forms import ReasonForm
@@ -14,6 +15,7 @@ from apps.core.services import locks, notices
 from apps.core.workflow import Awaiting, Workflow
 from apps.participants.models import Firm
 from apps.rulebook import selectors as rulebook
+from apps.rulebook.services import RECOUNT_TERMS
 from apps.trading.models import TradingDay
 from apps.trading.services.hours import after_the_session
 from apps.valuation.models import Mark, Valuation
@@ -50,6 +52,7 @@ flow = Workflow(
     awaiting={State.WAITING: Awaiting(_("Send the day's vector"), (_YET_TO_SEND,), _last_call)},
 )
 mark_flow = Workflow(Mark, visible=marks.marks)
+TIMELINE.add(flow)  # a morning's margin run needs the prices of the afternoon before
 
 
 def begin(day: date) -> Valuation:
@@ -141,3 +144,18 @@ def _warn(valuation: Valuation, made: Sequence[Mark], large_pct: Decimal) -> Non
                 names=[str(name) for name in names[:_NAMED]],
             )
             notices.notify(notices.people([OPERATIONS]), text, valuation.get_absolute_url())
+
+
+def _recount_days() -> None:
+    """A change of holidays moves the day on which the latest valuation holds, and the coming one."""
+    latest = Valuation.objects.filter(state=State.FIXED).order_by("day").last()
+    if latest and latest.holds_on:
+        day = rulebook.calendar().add(latest.day, 1)
+        Valuation.objects.filter(pk=latest.pk).update(holds_on=day)
+        if not Valuation.objects.filter(day=day).exists():
+            Valuation.objects.filter(state=State.WAITING, day=latest.holds_on, vectors=None).update(
+                day=day
+            )
+
+
+RECOUNT_TERMS.append(_recount_days)

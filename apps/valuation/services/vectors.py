@@ -10,32 +10,23 @@ from apps.core.actors import OPERATIONS, Actor
 from apps.core.rules.money import plain
 from apps.core.rules.refusals import NotAllowed, Problem, Refusal, Text, refuse_any
 from apps.core.services import audit, notices
-from apps.core.tabular.columns import Day, Formats, Price
-from apps.core.tabular.reader import UNSTATED, Row, read_table
+from apps.core.tabular.columns import Formats
+from apps.core.tabular.reader import UNSTATED, Row
 from apps.core.workflow import action
 from apps.emissions.rules import codes
 from apps.participants.models import Firm
 from apps.rulebook.selectors import calendar
-from apps.trading.rules.order_columns import SECURITY
 from apps.valuation.forms import VectorForm
 from apps.valuation.models import Valuation, Vector
+from apps.valuation.rules.vector_file import read_vector
 from apps.valuation.selectors import marks
 from apps.valuation.selectors.report import valued
 from apps.valuation.services.marking import VENDORS, begin, flow
 
-_COLUMNS = (
-    SECURITY,
-    Price(
-        "price",
-        ("precio", "precio limpio", "clean price", "precio porcentaje", "precio vector"),
-        places=6,
-    ),
-    Day("date", ("fecha", "fecha de valoración", "fecha valoración"), required=False),
-)
 _HIGHEST_PCT = 1000
 
 
-@action(_("Send a vector"), by=[VENDORS, OPERATIONS], form=VectorForm)
+@action(_("Send a vector"), by=[VENDORS, OPERATIONS], form=VectorForm, second_person=True)
 def send_vector(
     *,
     actor: Actor,
@@ -53,7 +44,7 @@ def send_vector(
         raise Refusal(
             "bad_vector_day", "A vector is for today's session, or for the one before.", "day"
         )
-    prices, unknown = _read(read_table(content, _COLUMNS, formats), day)
+    prices, unknown = _read(read_vector(content, formats, day), day)
     known = Valuation.objects.filter(day=day).first()
     valuation = flow.lock(known) if known else begin(day)  # a day that this begins waits for it
     vector = Vector.objects.create(
