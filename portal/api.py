@@ -6,6 +6,7 @@ from rest_framework.routers import SimpleRouter
 
 from apps.auctions.api import Auctions, Bids
 from apps.billing.api import Charges
+from apps.bulletins.api import Bulletins, DistributionLists
 from apps.clearing.api.allocations import Agreements, Allocations, Extensions, Sides
 from apps.clearing.api.sheets import HoldingsReport, SheetItems, Sheets
 from apps.clearing.api.shortfalls import Incidents, Positions, Shortfalls
@@ -65,6 +66,8 @@ RESOURCES = {
     "ratings": Ratings,
     "emissions": Emissions,
     "issuers": Issuers,
+    "notices": Bulletins,
+    "distribution-lists": DistributionLists,
     "contracts": Contracts,
     "holdings": Balances,
     "statement": Statement,

@@ -77,6 +77,7 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
         [
             (_("Emissions"), "emission", _ALL),
             (_("Issuers"), "issuer", _ALL),
+            (_("Market notices"), "bulletin", _ALL),
             (_("Collateral margins"), "mark", _ALL),
             (_("Daily valuations"), "valuation", _ALL),
             (_("Risk ratings"), "rating", _ALL),
@@ -123,7 +124,11 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
     ),
     (
         _("Our firm"),
-        [(_("Users"), "user", (Party((Role.ADMINISTRATOR,)),)), (_("Firm"), "firm", _FIRMS)],
+        [
+            (_("Users"), "user", (Party((Role.ADMINISTRATOR,)),)),
+            (_("Firm"), "firm", _FIRMS),
+            (_("Distribution lists"), "distributionlist", _FIRMS),
+        ],
     ),
 ]
 
@@ -133,6 +138,7 @@ _ADMIN_MENU = [
         [
             (_("Issuers"), "issuers_issuer", "apartment"),
             (_("Emissions"), "emissions_emission", "description"),
+            (_("Market notices"), "bulletins_bulletin", "newspaper"),
             (_("Auctions"), "auctions_auction", "gavel"),
             (_("Bids of closed auctions"), "auctions_bid", "drafts"),
         ],
@@ -213,6 +219,7 @@ _ADMIN_MENU = [
         [
             (_("Firms"), "participants_firm", "domain"),
             (_("Users"), "participants_user", "group"),
+            (_("Distribution lists"), "bulletins_distributionlist", "mail"),
             (_("Custody accounts"), "participants_custodyaccount", "folder"),
         ],
     ),

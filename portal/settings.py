@@ -61,6 +61,7 @@ INSTALLED_APPS = [
     "apps.participants",
     "apps.issuers",
     "apps.emissions",
+    "apps.bulletins",
     "apps.marketdata",
     "apps.ledger",
     "apps.billing",

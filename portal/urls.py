@@ -4,6 +4,7 @@ from django.urls import include, path
 from apps.auctions.views.auctions import AuctionPages
 from apps.auctions.views.bids import BidPages
 from apps.billing.views import ChargePages
+from apps.bulletins.views import BulletinPages, DistributionListPages
 from apps.clearing.views import depositories, today
 from apps.clearing.views.allocations import AgreementPages, AllocationPages, SidePages
 from apps.clearing.views.batches import ExtensionPages, PositionPages
@@ -66,6 +67,8 @@ PAGES = {
     "ratings": RatingPages(),
     "emissions": EmissionPages(),
     "issuers": IssuerPages(),
+    "notices": BulletinPages(),
+    "distribution-lists": DistributionListPages(),
     "contracts": ContractPages(),
     "holdings": BalancePages(),
     "statement": StatementPages(),

@@ -10,6 +10,7 @@ from apps.auctions import charts
 from apps.auctions.models import Auction
 from apps.auctions.selectors import auctions, book
 from apps.auctions.services.filing import file_auction
+from apps.bulletins.selectors import published
 from apps.clearing.selectors import outlook
 from apps.contracts.models import Contract
 from apps.contracts.selectors import contracts
@@ -34,6 +35,7 @@ def home(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {
         "coming": coming.order_by("day", "opens")[: 2 * _SHOWN],
         "results": results,
+        "bulletins": published()[:_SHOWN],
     }
     if viewer.user_id is None and results:
         latest = results[0]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from django.core.files.base import ContentFile
 from django.urls import URLResolver, get_resolver, reverse
 
+from apps.bulletins import services as bulletins
 from apps.contracts.models import Contract
 from apps.core.models import Document
 from apps.emissions import services as emissions
@@ -148,6 +149,17 @@ ACCESS = {
         "answer appoint": {"issuer"},
         "attach": LISTING | {"issuer"},
     },
+    "bulletin": {
+        "list feed": ALL,
+        "detail history documents": STAFF | {"issuer"},
+        "attachment": set(),  # the scene's notice has none
+        "file": FILERS,
+        "announce": STAFF,
+        "circular": {"administrator"},
+        "publish reject": LISTING,
+        "withdraw": {"issuer"},
+    },
+    "distributionlist": {"list": USERS, "set": FIRM_ADMINISTRATORS},
     "contract": {"list": USERS, "detail history ticket": STAFF | ALFA | {"issuer"}},
     "account": {"list": USERS, "cash securities": OPERATIONS, "transfer": CUSTODIANS},
     "line": {"list": USERS},
@@ -279,6 +291,7 @@ def scene(market):
         "approval": ask(movements.record_cash, market.actor("operations"), **cash),
         "auction": auction,
         "contract": Contract.objects.get(buyer__code="ALFA", venue="LICI"),
+        "bulletin": market.do(bulletins.file_fact, "issuer", subject="S", text="T"),
         "document": Document.objects.get(),
         "emission": emission,
         "firm": market.user("alfa").firm,

@@ -25,6 +25,7 @@ from apps.sandbox.simulation import (
     books,
     borrowing,
     dealing,
+    disclosing,
     listing,
     paying,
     primary,
@@ -36,6 +37,7 @@ from apps.sandbox.simulation.founding import found_sandbox
 
 PLAYERS = (
     listing,
+    disclosing,
     primary,
     dealing,
     books,
