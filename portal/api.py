@@ -7,16 +7,20 @@ from rest_framework.routers import SimpleRouter
 from apps.auctions.api import Auctions, Bids
 from apps.billing.api import Charges
 from apps.bulletins.api import Bulletins, DistributionLists
+from apps.cfds.api import CfdAdvances, CfdDefaults, CfdGuarantees, CfdMovements, CfdReports, Cfds
 from apps.clearing.api.allocations import Agreements, Allocations, Extensions, Sides
 from apps.clearing.api.sheets import HoldingsReport, SheetItems, Sheets
 from apps.clearing.api.shortfalls import Incidents, Positions, Shortfalls
 from apps.contracts.api import Contracts
 from apps.core.api import views as core
 from apps.emissions.api import Emissions
+from apps.facilities.api import Acceptances, CurrencyOffers, FacilitySwitches, FxLicences
+from apps.forwards.api import FxForwards
 from apps.issuers.api import Issuers
 from apps.ledger.api import Balances, Deposits, Statement
 from apps.margins.api import Covers, MarginCalls
 from apps.marketdata.api import Rates, ReferenceRates
+from apps.offmarket.api import OffMarketRequests
 from apps.participants.api import CustodyAccounts, Firms, Users
 from apps.payments.api import Entitlements, Payments
 from apps.registrations.api import Registrations
@@ -60,6 +64,18 @@ RESOURCES = {
     "registrations": Registrations,
     "collateral": Covers,
     "margin-calls": MarginCalls,
+    "cfds": Cfds,
+    "cfd-reports": CfdReports,
+    "cfd-advances": CfdAdvances,
+    "cfd-defaults": CfdDefaults,
+    "cfd-collateral": CfdGuarantees,
+    "cfd-movements": CfdMovements,
+    "currency-offers": CurrencyOffers,
+    "fx-authorisations": FxLicences,
+    "facility-notices": FacilitySwitches,
+    "acceptances": Acceptances,
+    "fx-forwards": FxForwards,
+    "off-market": OffMarketRequests,
     "marks": Marks,
     "valuations": Valuations,
     "vectors": Vectors,

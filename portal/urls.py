@@ -5,6 +5,8 @@ from apps.auctions.views.auctions import AuctionPages
 from apps.auctions.views.bids import BidPages
 from apps.billing.views import ChargePages
 from apps.bulletins.views import BulletinPages, DistributionListPages
+from apps.cfds.views import collateral as cfd_collateral
+from apps.cfds.views import contracts as cfds
 from apps.clearing.views import depositories, today
 from apps.clearing.views.allocations import AgreementPages, AllocationPages, SidePages
 from apps.clearing.views.batches import ExtensionPages, PositionPages
@@ -13,11 +15,14 @@ from apps.clearing.views.shortfalls import IncidentPages, ShortfallPages
 from apps.contracts.views import ContractPages
 from apps.core import views as core
 from apps.emissions.views import EmissionPages
+from apps.facilities.views import pages as facilities
+from apps.forwards import views as forwards
 from apps.issuers.views import IssuerPages
 from apps.ledger.views import BalancePages, DepositPages, StatementPages
 from apps.margins.views import what_if
 from apps.margins.views.pages import CallPages, CoverPages
 from apps.marketdata.views import RatePages, ReferenceRatePages
+from apps.offmarket.views import OffMarketPages
 from apps.participants.views.directory import CustodyAccountPages, FirmPages, UserPages
 from apps.payments.views import EntitlementPages, PaymentPages
 from apps.registrations.views import RegistrationPages
@@ -61,6 +66,18 @@ PAGES = {
     "registrations": RegistrationPages(),
     "collateral": CoverPages(),
     "margin-calls": CallPages(),
+    "cfds": cfds.CfdPages(),
+    "cfd-reports": cfds.ReportPages(),
+    "cfd-advances": cfds.AdvancePages(),
+    "cfd-defaults": cfds.DefaultPages(),
+    "cfd-collateral": cfd_collateral.GuaranteePages(),
+    "cfd-movements": cfd_collateral.MovementPages(),
+    "currency-offers": facilities.CurrencyOfferPages(),
+    "fx-authorisations": facilities.LicencePages(),
+    "facility-notices": facilities.SwitchPages(),
+    "acceptances": facilities.AcceptancePages(),
+    "fx-forwards": forwards.ForwardPages(),
+    "off-market": OffMarketPages(),
     "marks": MarkPages(),
     "valuations": ValuationPages(),
     "vectors": VectorPages(),
@@ -101,6 +118,8 @@ urlpatterns = [
     path("documents/<uuid:pk>/", core.document, name="document"),
     path("what-if/", include(what_if.urls)),
     path("repo-yields/", include(statistics.urls)),
+    path("facilities/", include(facilities.urls)),
+    path("forward-figures/", include(forwards.urls)),
     path("outlook/", include(today.urls)),
     path("iso20022/", include(depositories.urls)),
     path("account/", include("apps.participants.urls")),

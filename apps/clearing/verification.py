@@ -58,7 +58,9 @@ def no_leg_is_forgotten() -> Iterator[str]:
     coming = Batch.objects.exclude(state=Batch.State.SETTLED).filter(
         day=OuterRef("settlement_date"), cycle=OuterRef("cycle"), cut=OuterRef("cut")
     )
-    waiting = Leg.objects.filter(settled_at=None).exclude(shortfall__state="open")
+    waiting = Leg.objects.filter(settled_at=None).exclude(
+        shortfall__state__in=("open", "rescinded")
+    )
     for leg in waiting.exclude(Exists(coming), shortfall=None):
         yield f"Leg {leg} will never settle"
     for leg in Leg.objects.exclude(settled_at=None).filter(shortfall__state="open"):

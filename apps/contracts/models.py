@@ -41,6 +41,8 @@ class Contract(Stateful):
         PENDING = "pending", _("Awaiting settlement")
         EXTRACTED = "extracted", _("Extracted from its batch")
         SETTLED = "settled", _("Settled")
+        REGISTERED = "registered", _("Registered; settled between the parties")
+        RESCINDED = "rescinded", _("Rescinded")
 
     class Cycle(models.TextChoices):
         """Which of a day's batches settles it (Reglas, settlement sections 4 and 5)."""
@@ -58,6 +60,11 @@ class Contract(Stateful):
         SALE = "sale", _("Secondary market")
         PRIMARY = "primary", _("Primary market")
         REPO = "repo", _("Repo")
+        MIRROR = "mirror", _("Second trade of a LIQ pair")
+        ACCEPTANCE = "acceptance", _("Banker's acceptance")
+        OFF_MARKET = "off_market", _("Off-market trade")
+        CURRENCY = "currency", _("Exchange of currencies")
+        CFD = "cfd", _("Contract for difference")
         RETURN = "repo_return", _("Repo's second leg")  # reissued on other terms
 
     class Side(models.TextChoices):

@@ -118,6 +118,17 @@ def create_contracts(deals: Sequence[Deal], *, actor: Actor) -> list[int]:
     return numbers
 
 
+def register_contract(deal: Deal, *, actor: Actor) -> Contract:
+    """One that the parties settle between themselves. It has no leg, and joins no batch."""
+    columns = dict(zip(Deal._fields[:-1], deal, strict=False))
+    return flow.start(Contract.objects.create(state=State.REGISTERED, **columns), actor=actor)
+
+
+@flow.transition([State.EXTRACTED], State.RESCINDED, _("Rescind"))
+def rescind_contract(contract: Contract, *, actor: Actor) -> None:
+    """It will never settle, and neither side owes anything on it here."""
+
+
 @flow.transition([State.PENDING], State.EXTRACTED, _("Extract"))
 def extract_contract(contract: Contract, *, actor: Actor) -> None:
     """A leg was left out of its batch for want of cash or securities."""

@@ -14,6 +14,11 @@ def sections(contract: Any) -> list[tuple[str, Lines]]:
     emission, is_debt = contract.emission, contract.emission.maturity is not None
     is_fixed = emission.frequency and not emission.reference_rate  # or it may have been reset since
 
+    unit = (
+        "" if contract.kind == contract.Kind.CFD else emission.currency
+    )  # its price may be a rate
+    is_bilateral = contract.state == contract.State.REGISTERED
+
     def cash(amount: Any) -> str | None:
         return f"{wording.money(amount)} {contract.currency}" if amount else None
 
@@ -36,7 +41,7 @@ def sections(contract: Any) -> list[tuple[str, Lines]]:
                     else _("Placement commission paid"),
                     cash(-contract.placement_commission),
                 ),
-                (total_label, cash(total)),
+                (total_label, None if is_bilateral else cash(total)),
             ]
         return lines
 
@@ -58,7 +63,7 @@ def sections(contract: Any) -> list[tuple[str, Lines]]:
         else (_("Quantity"), contract.quantity),
         (_("Clean price"), wording.percentage(contract.price))
         if is_debt
-        else (_("Price"), f"{wording.price(contract.price)} {emission.currency}"),
+        else (_("Price"), f"{wording.price(contract.price)} {unit}".strip()),
         (_("Yield"), wording.percentage(contract.yield_pct)),
         (_("Accrued interest"), wording.percentage(contract.accrued_pct or None)),
         (
@@ -67,6 +72,8 @@ def sections(contract: Any) -> list[tuple[str, Lines]]:
         ),
         (_("Cash amount"), cash(contract.amount)),
     ]
+    if is_bilateral:
+        figures.append((_("Settlement date"), contract.settlement_date))
     for leg in contract.legs.order_by("number"):
         figures += [
             (

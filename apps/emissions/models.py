@@ -52,8 +52,9 @@ class Emission(Stateful):
         INDIVIDUAL = "individual", _("Not standardised")
         INTERNATIONAL = "international", _("International, not registered here")
         RESTRICTED = "restricted", _("Private or restricted offering")
+        ACCEPTANCE = "acceptance", _("Banker's acceptance")
 
-    UNREGISTERED = (Segment.INTERNATIONAL, Segment.RESTRICTED)
+    UNREGISTERED = (Segment.INTERNATIONAL, Segment.RESTRICTED, Segment.ACCEPTANCE)
     PUBLIC_STATES = (State.ADMITTED, State.SUSPENDED, State.DELISTED)
 
     state = state_field(State)
@@ -143,7 +144,8 @@ class Emission(Stateful):
         ]
 
     def __str__(self) -> str:
-        return f"{self.issuer.firm.code} {self.series}"
+        is_generic = self.state == self.State.GENERIC
+        return self.series if is_generic else f"{self.issuer.firm.code} {self.series}"
 
     @property
     def terms(self) -> Terms:

@@ -19,7 +19,7 @@ from apps.trading.models.base import refers_to
 class Cover(Stateful):
     """A position that the trust keeps covered: what it is given, against what is owed.
 
-    `member` answers for it, and `firm` trades it. Only a pool has a `pool_class`, and no `contract`.
+    `member` answers for it, and `firm` trades it. Only a pool has a `pool_class`.
     A haircut that the parties agreed replaces the exchange's; with it and no margin, nothing is called.
     """
 
@@ -32,6 +32,12 @@ class Cover(Stateful):
         POOL = "pool", _("Pool")
         PURCHASE = "purchase", _("Forward purchase")
         SALE = "sale", _("Forward sale")
+        CFD = (
+            "cfd",
+            _("CFDs"),
+        )  # a firm's for all of them; their own app values it, and has its page
+
+    NOT_VALUED = (Kind.SALE, Kind.CFD)  # in the morning's run
 
     state = state_field(State)
     kind = models.CharField(_("kind"), max_length=8, choices=Kind)
@@ -58,6 +64,8 @@ class Cover(Stateful):
     def __str__(self) -> str:
         if self.kind == self.Kind.POOL:
             return f"{self.pool_class} · {self.account.code}"
+        if self.kind == self.Kind.CFD:
+            return f"{self.get_kind_display()} · {self.account.code}"
         return f"{self.get_kind_display()} {self.contract_id}"
 
     def returnable(self) -> "models.QuerySet[Collateral]":

@@ -9,7 +9,7 @@ from apps.rulebook.selectors import rulebook
 
 
 def quoted_codes() -> list[str]:
-    return rulebook().currencies[1:] + rulebook().indices
+    return rulebook().currencies[1:] + rulebook().quoted + rulebook().indices
 
 
 def conversion(

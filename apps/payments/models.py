@@ -23,6 +23,7 @@ class Payment(Stateful):
         DUE = "due", _("Due and unpaid")
         PAID = "paid", _("Paid")
         REJECTED = "rejected", _("Rejected")
+        DISHONOURED = "dishonoured", _("Unpaid; the bill was handed to its holder")
 
     class Kind(models.TextChoices):
         COUPON = "coupon", _("Coupon")

@@ -36,7 +36,8 @@ def payments_follow_from_entitlements() -> Iterator[str]:
 @check
 def what_is_set_aside_awaits_its_payment() -> Iterator[str]:
     """Face value is set aside for repayment exactly while its payment is unpaid."""
-    unpaid = Entitlement.objects.exclude(payment__state=Payment.State.PAID).filter(retired__gt=0)
+    ended = (Payment.State.PAID, Payment.State.DISHONOURED)
+    unpaid = Entitlement.objects.exclude(payment__state__in=ended).filter(retired__gt=0)
     expected = unpaid.values_list("account_id", "payment__emission__code").annotate(Sum("retired"))
     aside = Account.objects.filter(purpose=Account.Purpose.REDEEMING, balance__gt=0)
     for account, code, size in set(expected) ^ set(

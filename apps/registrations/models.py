@@ -11,7 +11,7 @@ from apps.participants.models import CustodyAccount, Firm
 class Registration(Stateful):
     """A deal agreed outside the exchange, which one side enters and the other confirms.
 
-    `terms` mean something only to its `product`.
+    `terms` mean something only to its `product`. With an `addressee`, only that trader answers it.
     """
 
     class State(models.TextChoices):
@@ -41,6 +41,14 @@ class Registration(Stateful):
     )
     counterparty = models.ForeignKey(
         Firm, models.PROTECT, related_name="+", verbose_name=_("counterparty")
+    )
+    addressee = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("sent to"),
+        db_index=False,
     )
     entered_at = models.DateTimeField(_("entered at"))
     expires_at = models.DateTimeField(_("expires at"))

@@ -16,7 +16,7 @@ from apps.core.actors import Actor, Party, Role
 from apps.core.forms import ReasonForm
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.workflow import Action, Awaiting, Workflow
-from apps.participants.models import CustodyAccount, Firm
+from apps.participants.models import CustodyAccount, Firm, User
 from apps.registrations import selectors
 from apps.registrations.forms import ConfirmationForm
 from apps.registrations.models import Registration
@@ -27,17 +27,24 @@ KINDS = (*Firm.CLEARING_KINDS, Firm.Kind.INSTITUTION)
 DEALERS = Party((Role.TRADER,), kinds=KINDS)
 _ITS_TRADERS, _ASKED = (
     Party((Role.TRADER,), of=("firm_id",)),
-    Party((Role.TRADER,), of=("counterparty_id",)),
+    Party(
+        (Role.TRADER,),
+        of=("counterparty_id",),
+        when=lambda actor, row: row.addressee_id in (None, actor.user_id),
+    ),
 )
 
 
 @dataclass(frozen=True)
 class Product:
-    """`conclude` is given the confirming side's account, and gives the contract's number."""
+    """`conclude` is given the confirming side's account, and gives the number of any contract.
 
-    start: Action[..., Any]
+    With no `start`, it is registered from pages of its own.
+    """
+
+    start: Action[..., Any] | None
     facts: Callable[[dict[str, Any]], Sequence[tuple[StrOrPromise, object]]]
-    conclude: Callable[[Entry, Registration, CustodyAccount], int]
+    conclude: Callable[[Entry, Registration, CustodyAccount], int | None]
 
 
 PRODUCTS: dict[str, Product] = {}
@@ -62,6 +69,7 @@ def register(
     terms: dict[str, Any],
     title: Text,
     minutes: int,
+    addressee: User | None = None,
 ) -> Registration:
     if counterparty == entry.firm:
         raise Refusal("own_counterparty", "The counterparty must be another firm.", "counterparty")
@@ -71,6 +79,7 @@ def register(
         terms=terms,
         wording=wording.shown_in_each_language(title),
         counterparty=counterparty,
+        addressee=addressee,
         expires_at=entry.today.now + timedelta(minutes=minutes),
     )
     return flow.start(row, actor=entry.actor)

@@ -22,6 +22,8 @@ _YEARS_SEEDED_AHEAD = 5
 DAY_IS_BOOKED: list[Callable[[date], bool]] = []
 # And one that counts their running terms in business days again.
 RECOUNT_TERMS: list[Callable[[], None]] = []
+# The switches that only a general notice can change.
+BY_NOTICE: set[str] = set()
 
 
 @transaction.atomic
@@ -71,6 +73,17 @@ def load_rulebook() -> None:
 def amend_parameter(
     *, actor: Actor, key: str, value: str, effective_from: date, reason: str
 ) -> Parameter:
+    if key in BY_NOTICE:
+        raise Refusal(
+            "needs_a_notice", "This changes only with a notice: see “Other facilities”.", "key"
+        )
+    return set_parameter(actor, key, value, effective_from, reason)
+
+
+def set_parameter(
+    actor: Actor, key: str, value: str, effective_from: date, reason: str
+) -> Parameter:
+    """For the actions that change a rule."""
     _require_future(effective_from, "effective_from")
     like = selectors.rulebook().parameters[key].value
     try:

@@ -33,6 +33,7 @@ class Rulebook:
     locale: str
     currencies: list[str]
     indices: list[str]
+    quoted: list[str]
     tariff_currency: str
     depositories: Mapping[str, str]
     calendar: Mapping[str, Any]

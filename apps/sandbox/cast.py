@@ -94,6 +94,13 @@ LOGINS = (
     Login(
         "vendor@precios.example", "Paula Precios", "PRECIOS", (Role.BACK_OFFICE,), _("Price vendor")
     ),
+    Login(
+        "manager@beta.example",
+        "Mauricio Beta",
+        "BETA",
+        (Role.ADMINISTRATOR,),
+        _("Rival firm: manager"),
+    ),
     Login("vendor@vector.example", "Víctor Vector", "VECTOR", (Role.BACK_OFFICE,)),
     Login("trader@gama.example", "Gabriel Gama", "GAMA", _EVERYTHING),
     Login("trader@delta.example", "Diana Delta", "DELTA", _EVERYTHING),

@@ -18,6 +18,7 @@ from apps.trading.services import matching
 MORNING = time(10, 10)  # the opening calls are over
 _INDEX_DAYS_AHEAD = 45
 _WEDNESDAY = 2
+_DEARER = 60  # than the dollar, for any other currency
 _FURTHEST_JUMP = timedelta(days=366)
 
 
@@ -56,7 +57,7 @@ def invent_rates(since: date | None = None) -> None:
     """Keep invented rates loaded up to today, and index values some weeks ahead, as banks do."""
     book, today = rulebook.rulebook(), clock.today()
     rates, skipped = [], (today - (since or today)).days
-    for code in book.currencies[1:] + book.indices:
+    for code in book.currencies[1:] + book.quoted + book.indices:
         is_index = code in book.indices
         last = today + timedelta(days=_INDEX_DAYS_AHEAD if is_index else 0)
         days = [last - timedelta(days=back) for back in range(_INDEX_DAYS_AHEAD + 10 + skipped)]
@@ -75,4 +76,6 @@ def invent_rates(since: date | None = None) -> None:
 
 def _invented(code: str, day: date, *, is_index: bool) -> Rate:
     buy, sell = (None, rules.index_value(day)) if is_index else rules.exchange_rate(day)
+    if buy and code in rulebook.rulebook().quoted:
+        buy, sell = buy + _DEARER, sell + _DEARER
     return Rate(code=code, day=day, buy=buy, sell=sell)

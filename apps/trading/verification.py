@@ -5,8 +5,9 @@ from django.db.models import Sum
 
 from apps.core import clock
 from apps.core.verification import check, rows
+from apps.pricing.rules.valuation import Quote
 from apps.trading.models import Book, Order, Quotation, SaleAuction, Trade
-from apps.trading.rules import second_price, setup, units
+from apps.trading.rules import formulas, second_price, setup, units
 from apps.trading.rules.boards import OUTRIGHT, Mechanism
 from apps.trading.rules.session import Session
 from apps.trading.selectors import commands
@@ -75,7 +76,7 @@ def secondary_contracts_come_from_trades() -> Iterator[str]:
     for (number,) in rows(
         """
         SELECT c.id FROM contracts_contract c LEFT JOIN trading_trade t ON t.contract_id = c.id
-        WHERE c.venue = ANY(%s) AND t.contract_id IS NULL
+        WHERE c.venue = ANY(%s) AND t.contract_id IS NULL AND c.kind <> 'mirror'
         """,
         [board.venue for board in boards().values() if board.mechanism in OUTRIGHT],
     ):
@@ -97,3 +98,19 @@ def secondary_contracts_come_from_trades() -> Iterator[str]:
         )
         if not trade or (trade.contract.buyer_id, trade.price) != expected:
             yield f"Auction {auction.pk} did not close as its bids say"
+
+
+@check
+def index_trades_are_sold_back() -> Iterator[str]:
+    """Every trade by index has one contract that sells the same back, for what the index leaves."""
+    by_index = [code for code, board in boards().items() if board.quote("", False) is Quote.INDEX]
+    trades = Trade.objects.filter(board__in=by_index).select_related("contract", "mirror", "book")
+    for trade in trades.iterator(chunk_size=500):
+        first, second = trade.contract, trade.mirror
+        amount = formulas.mirrored(first.amount, trade.book.valuer.factor, trade.price)
+        expected = (first.seller_id, first.buyer_id, first.quantity, amount)
+        if (
+            not second
+            or (second.buyer_id, second.seller_id, second.quantity, second.amount) != expected
+        ):
+            yield f"Contract {trade.pk} is not sold back as its index says"

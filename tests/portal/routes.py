@@ -13,6 +13,7 @@ from apps.issuers.models import Issuer
 from apps.ledger.services import movements
 from apps.sandbox.simulation.engine import ask
 from portal.api import RESOURCES
+from tests.cfds.scene import facilities_scene
 from tests.clearing.scene import scene as clearing_scene
 from tests.market import BILL, BOND, PDF, PEOPLE, THURSDAY
 from tests.repos.scene import repos_scene, start_a_repo
@@ -130,6 +131,68 @@ ACCESS = {
     },
     "margincall": {"list": USERS, "detail history": STAFF | ALFA, "answer": {"alfa_back_office"}},
     "marginday": {"list detail": STAFF, "revalue": OPERATIONS},
+    "cfd": {
+        "list": USERS,
+        "detail history documents print settlements": STAFF | ALFA | {"beta"},
+        "report default": {"alfa", "alfa_back_office", "beta"},
+        "advance": {"alfa", "beta"},
+    },
+    "cfdreport": {
+        "list": USERS,
+        "report": BROKERS,
+        "detail history print differences": STAFF | ALFA | {"beta"},
+        "answer": {"beta"},
+        "correct": {"alfa"},
+        "confirm": {"alfa_desk_head", "alfa_administrator"},
+        "withdraw": {"alfa", "alfa_desk_head", "alfa_administrator"},
+    },
+    "cfdadvance": {
+        "list": USERS,
+        "detail history print": STAFF | ALFA | {"beta"},
+        "sign": {"beta"},
+        "decline": {"alfa", "beta"},
+    },
+    "cfddefault": {
+        "list": USERS,
+        "detail history documents print": STAFF | ALFA | {"beta"},
+        "execute sell use": OPERATIONS,
+        "dismiss": OPERATIONS | {"alfa", "alfa_back_office"},
+    },
+    "cfdguarantee": {"list": USERS, "detail history standing": STAFF | ALFA},
+    "cfdmovement": {
+        "list": USERS,
+        "cash securities": BROKERS | BROKERS_OFFICES,
+        "detail history print": STAFF | ALFA,
+    },
+    "cfdday": {"list detail": STAFF},
+    "currencyoffer": {
+        "list": USERS,
+        "detail history": STAFF | ALFA | BROKERS,
+        "enter take": BROKERS,
+        "send withdraw": {"alfa"},
+    },
+    "facilityswitch": {"list": ALL, "switch": OPERATIONS},
+    "fxlicence": {"list": USERS, "detail history": STAFF | ALFA, "record revoke": OPERATIONS},
+    "acceptance": {
+        "list": USERS,
+        "deposit": BROKERS | BROKERS_OFFICES,
+        "detail history documents": STAFF | ALFA,
+        "credit reject": OPERATIONS,
+    },
+    "fxforward": {
+        "list detail history operators figures": USERS,
+        "register": BROKERS | {"pension"},
+        "ask annul keep report": {"alfa", "alfa_back_office", "beta"},
+    },
+    "offmarketrequest": {
+        "list": USERS,
+        "at_broker at_exchange": BROKERS | BROKERS_OFFICES,
+        "detail history documents print": STAFF | ALFA,
+        "authorise ask reject": OPERATIONS,
+        "answer": {"alfa", "alfa_back_office"},
+        "close": OPERATIONS | {"alfa", "alfa_back_office"},
+        "register": {"alfa"},
+    },
     "valuation": {"list detail history": ALL, "revalue": OPERATIONS},
     "mark": {"list detail history inputs": ALL},
     "vector": {"list": USERS, "send": OPERATIONS | {"vendor"}},
@@ -210,7 +273,7 @@ ACCESS = {
         "dividend amortise": ISSUERS,
         "detail history": STAFF | {"company"},
         "announce": LISTING,
-        "set": OPERATIONS,
+        "set dishonour": OPERATIONS,
         "reject": LISTING | {"company"},
         "pay": OPERATIONS | {"company"},
     },
@@ -243,6 +306,7 @@ ACCESS = {
 }
 OTHERS = {
     "home health sign_in forgot_password choose_password sandbox:tour api:root api:schema api:docs": ALL,
+    "facilities:show forward_figures:show": ALL,
     "language sign_out admin:password_change admin:app_list": ALL,
     "inbox account second_factor disable_second_factor change_password revoke_token": USERS,
     "api:clock api:inbox api:market api:depth screen:list screen:live": USERS,
@@ -297,6 +361,7 @@ def scene(market):
         "firm": market.user("alfa").firm,
         "issuer": Issuer.objects.get(firm__code="TESORO"),
         "user": market.user("alfa"),
+        **facilities_scene(market),
     }
 
 

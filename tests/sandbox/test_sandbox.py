@@ -37,7 +37,7 @@ def test_twelve_days_end_a_case_of_every_workflow_add_no_queries_to_lists_and_ve
     unused = [
         board.venue
         for board in boards().values()
-        if not counts["contracts"].get(board.venue, {}).get("settled")
+        if not counts["contracts"].get(board.venue, {}).keys() & {"settled", "registered"}
     ]
     for label, flow in WORKFLOWS.items():
         steps = [step for step in flow.transitions.values() if step.target]

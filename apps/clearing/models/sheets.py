@@ -45,6 +45,9 @@ class SheetItem(AboutSubject, Stateful):
         PENDING = "pending", _("Awaiting settlement")
         SETTLED = "settled", _("Settled")
         CARRIED = "carried", _("Carried to the next sheet")
+        DROPPED = "dropped", _("Taken off the sheet, unpaid")
+
+    LEFT_OUT = (State.CARRIED, State.DROPPED)
 
     state = state_field(State)
     batch = batch_key(related_name="items")

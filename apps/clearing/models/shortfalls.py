@@ -19,6 +19,7 @@ class Shortfall(InSlot, Stateful):
     class State(models.TextChoices):
         OPEN = "open", _("Unsettled")
         SETTLED = "settled", _("Settled late")
+        RESCINDED = "rescinded", _("Rescinded")
 
     class Cause(models.TextChoices):
         SHORT = "short", _("The member was short")

@@ -118,7 +118,7 @@ def nets(batch: Batch, legs: QuerySet[Leg]) -> Nets:
 
 
 def items_in(batch: Batch) -> QuerySet[SheetItem]:
-    return batch.items.exclude(state=SheetItem.State.CARRIED)
+    return batch.items.exclude(state__in=SheetItem.LEFT_OUT)
 
 
 def transfer(item: SheetItem) -> Transfer[int]:

@@ -21,6 +21,7 @@ STANDINGS = {
     "extracted": _("Extracted"),
     "settled_late": _("Settled late"),
     "carried": SheetItem.State.CARRIED.label,
+    "dropped": SheetItem.State.DROPPED.label,
 }
 _LEGS = {
     ("buyer", 1): _("Purchase"),
@@ -133,7 +134,7 @@ def lines(viewer: Actor, sheet: Sheet) -> list[SheetLine]:
     found.sort(key=lambda line: (line.contract, line.leg, line.side))
     for item in sheet.batch.items.filter(Q(payer_id=member) | Q(payee_id=member)).order_by("pk"):
         amount = item.amount if item.payee_id == member else -item.amount
-        standing = "carried" if item.state == SheetItem.State.CARRIED else "included"
+        standing = item.state if item.state in SheetItem.LEFT_OUT else "included"
         fee, other = (amount, ZERO) if item.charge_id else (ZERO, amount)
         found.append(SheetLine(str(item), item.currency, standing, fees=fee, other=other))
     return found

@@ -32,6 +32,8 @@ item_flow = Workflow(SheetItem, visible=selectors.items, firms=("payer_id", "pay
 
 # By an item's `kind`: called once a batch, in its transaction, with the items that it settled.
 ITEM_HANDLERS: dict[str, Callable[[QuerySet[SheetItem]], None]] = {}
+# By `kind` too: an item that its payer cannot bear is dropped, not carried, and this is called.
+NOT_CARRIED: dict[str, Callable[[QuerySet[SheetItem]], None]] = {}
 
 
 @dataclass(frozen=True)
@@ -174,8 +176,16 @@ def carry_item(item: SheetItem, *, actor: Actor) -> None:
     """Its payer was short, so it is posted again to the next sheet that is open."""
 
 
+@item_flow.transition([SheetItem.State.PENDING], SheetItem.State.DROPPED, _("Drop"))
+def drop_item(item: SheetItem, *, actor: Actor) -> None:
+    """Its payer was short, and whatever posted it has another remedy."""
+
+
 def carry(batch: Batch, ids: Sequence[int]) -> None:
-    items = SheetItem.objects.filter(pk__in=ids).order_by("pk")
+    for kind, handle in NOT_CARRIED.items():
+        if drop_item.for_all(own := SheetItem.objects.filter(pk__in=ids, kind=kind), actor=CLOCK):
+            handle(own)
+    items = SheetItem.objects.filter(pk__in=ids).exclude(kind__in=NOT_CARRIED).order_by("pk")
     same = [field.attname for field in SheetItem._meta.concrete_fields]
     copies = [
         SheetItem(**{name: getattr(item, name) for name in same if name not in ("id", "state")})

@@ -124,6 +124,24 @@ def restate(legs: QuerySet[Leg]) -> None:
         Shortfall.objects.filter(pk=case.pk).update(needed=needed)
 
 
+@flow.transition([State.OPEN], State.RESCINDED, _("Rescind"))
+def rescind_case(case: Shortfall, *, actor: Actor) -> None:
+    """Its contract is undone, and is not retried."""
+
+
+def rescind(legs: QuerySet[Leg]) -> None:
+    """For extracted contracts of one leg."""
+    rescind_case.for_all(Shortfall.objects.filter(leg__in=legs), actor=CLOCK)
+    undone = Contract.objects.filter(pk__in=legs.values("contract"))
+    contracts.rescind_contract.for_all(undone, actor=CLOCK)
+    pairs = undone.values_list("buyer_id", "seller_id")
+    notices.notify(
+        notices.people_at({firm for pair in pairs for firm in pair}, Role.TRADER, Role.BACK_OFFICE),
+        Text("Contracts of your firm could not settle, and have been rescinded."),
+        f"{reverse('contract:list')}?state=rescinded",
+    )
+
+
 def hold_back_returns(batch: Batch) -> None:
     """A second leg cannot return what its first has yet to deliver. That leg's member answers for it."""
     returns = selectors.legs_in(batch).filter(number=2)

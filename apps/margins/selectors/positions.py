@@ -34,7 +34,8 @@ def covers(viewer: Actor) -> QuerySet[Cover]:
         cover=OuterRef("pk"), day=Subquery(_published().values("day")[:1])
     )
     return (
-        rows.select_related("account", "member", "firm")
+        rows.exclude(kind=Cover.Kind.CFD)
+        .select_related("account", "member", "firm")
         .annotate(
             owed=Subquery(latest.values("owed")),
             balance=Subquery(latest.values(balance=F("lendable") - F("owed"))),

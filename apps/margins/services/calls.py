@@ -35,7 +35,7 @@ def _at(name: str) -> Callable[[MarginDay], datetime]:
 
 
 def _valued() -> QuerySet[Cover]:
-    return Cover.objects.filter(state=Cover.State.OPEN).exclude(kind=Cover.Kind.SALE)
+    return Cover.objects.filter(state=Cover.State.OPEN).exclude(kind__in=Cover.NOT_VALUED)
 
 
 @day_flow.transition([State.WAITING], State.VALUED, _("Value every position"), due=_at("valued"))
@@ -58,7 +58,7 @@ def publish_calls(run: MarginDay, *, actor: Actor) -> None:
 
 
 def _unpriced(run: MarginDay) -> QuerySet[Reading]:
-    return Reading.objects.filter(day=run.day, value=None, cover__state=Cover.State.OPEN)
+    return Reading.objects.filter(day=run.day, value=None, cover__in=_valued())
 
 
 @day_flow.transition(
@@ -133,7 +133,7 @@ def _read(assessor: Assessor, covers: QuerySet[Cover]) -> None:
 
 def _call(run: MarginDay) -> None:
     called = MarginCall.objects.filter(state__in=(Called.OPEN, Called.MET), day=run.day)
-    due = Reading.objects.filter(day=run.day, call__gt=0, cover__state=Cover.State.OPEN)
+    due = Reading.objects.filter(day=run.day, call__gt=0, cover__in=_valued())
     due = due.exclude(cover__in=called.values("cover")).order_by("cover")
     rows = list(due.values_list("cover", "cover__member", "cover__currency", "call", "cover__kind"))
     ids, until = (
@@ -179,6 +179,7 @@ def _call(run: MarginDay) -> None:
 def _debit() -> None:
     hold_trust()
     late = MarginCall.objects.filter(state=Called.OPEN, due_at__lte=clock.now())
+    late = late.exclude(cover__kind=Cover.Kind.CFD)
     items = [
         sheets.Item(
             DEBIT,
@@ -196,7 +197,8 @@ def _debit() -> None:
     sheets.post_items(items, actor=CLOCK)
 
 
-def _after_settlement(items: QuerySet[SheetItem]) -> None:
+def credit_paid(items: QuerySet[SheetItem]) -> None:
+    """The debits of these calls have settled."""
     hold_trust()
     paid = MarginCall.objects.filter(
         pk__any=[int(pk) for pk in items.values_list("subject_id", flat=True)]
@@ -259,4 +261,4 @@ def _keep_pools(assessor: Assessor) -> None:
     )
 
 
-sheets.ITEM_HANDLERS[DEBIT] = _after_settlement
+sheets.ITEM_HANDLERS[DEBIT] = credit_paid

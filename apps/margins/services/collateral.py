@@ -102,6 +102,7 @@ def _in_time(actor: Actor, call: MarginCall) -> None:
     by=[ITS_BACK_OFFICE],
     form=forms.ContributionForm,
     guard=_in_time,
+    when=lambda call: call.cover.kind != Cover.Kind.CFD,
     audited=False,
 )
 def answer_call(call: MarginCall, *, actor: Actor, emission: Emission, quantity: Decimal) -> None:
@@ -237,11 +238,14 @@ def _take_out(cover: Cover, asset: str, amount: Decimal, reason: str) -> None:
     trust.charge_movements(taken[:1], Text("Withdrawal from %(row)s", row=cover), uuid.uuid4().hex)
 
 
-def take(cover: Cover, asset: str, amount: Decimal) -> list[Collateral]:
+def take(
+    cover: Cover, asset: str, amount: Decimal, giver: CustodyAccount | None = None
+) -> list[Collateral]:
     """Reduces the position's lots, its own custodian's latest first, and gives what came off each."""
     if amount <= 0:
         raise Refusal("not_positive", "It must be more than zero.", "amount")
     lots = cover.returnable().filter(asset=asset).select_related("account")
+    lots = lots.filter(account=giver) if giver else lots
     taken, left = [], amount
     for lot in sorted(lots, key=lambda lot: (lot.account.custodian_id != cover.member_id, -lot.pk)):
         if not (part := min(left, lot.quantity)):

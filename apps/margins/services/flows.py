@@ -43,7 +43,7 @@ call_flow = Workflow(
     firms=("member_id",),
     awaiting={
         MarginCall.State.OPEN: Awaiting(
-            _("Meet it with securities"), (ITS_BACK_OFFICE,), lambda call: call.due_at
+            _("Meet the call"), (ITS_BACK_OFFICE,), lambda call: call.due_at
         )
     },
     before=_catch_up,

@@ -14,6 +14,11 @@ from apps.core import clock
 from apps.core.actors import CLOCK, Actor, Role
 from apps.core.rules.refusals import Text
 from apps.core.services import locks, notices
+from apps.emissions import services as emissions
+from apps.emissions.models import Emission
+from apps.emissions.rules.terms import Kind
+from apps.issuers import services as issuers
+from apps.issuers.models import Issuer
 from apps.ledger.models import Entry
 from apps.ledger.services import posting
 from apps.ledger.services.posting import Key
@@ -38,6 +43,36 @@ def account() -> CustodyAccount:
         code = next(code for n in count() if (code := f"{_CODE}{n or ''}") not in taken)
         firms.register(Firm(code=code, name=_NAME, kind=Firm.Kind.TRUST), actor=CLOCK)
     return account()
+
+
+def generic(code: str, currency: str) -> Emission:
+    """What a contract names when no security is delivered, as in a repo on account."""
+    known = Emission.objects.filter(state=Emission.State.GENERIC, code=code)
+    if not known.exists():
+        hold_trust()
+    if found := known.first():
+        return found
+    now, firm_id = clock.now(), account().custodian_id
+    issuer = Issuer.objects.filter(firm_id=firm_id).first() or issuers.flow.start(
+        Issuer.objects.create(firm_id=firm_id, state=Issuer.State.INTERNAL, applied_at=now),
+        actor=CLOCK,
+    )
+    emission = Emission.objects.create(
+        state=Emission.State.GENERIC,
+        issuer=issuer,
+        kind=Kind.FUND,
+        code=code,
+        series=code,
+        currency=currency,
+        authorised=0,
+        minimum=Decimal("0.01"),
+        multiple=Decimal("0.01"),
+        issue_date=now.date(),
+        complete_on=now.date(),
+        review_days=0,
+        review_due=now.date(),
+    )
+    return emissions.flow.start(emission, actor=CLOCK)
 
 
 def open_all(

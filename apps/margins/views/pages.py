@@ -45,7 +45,7 @@ class CoverTable(tables.Table):
 
 class CoverFilters(django_filters.FilterSet):
     search = tables.Search("account__code", "member__code", "pool_class")
-    kind = tables.choice(Cover.Kind.choices, _("Kind"))
+    kind = tables.choice([one for one in Cover.Kind.choices if one[0] != Cover.Kind.CFD], _("Kind"))
     state = tables.choice(Cover.State.choices)
     standing = django_filters.ChoiceFilter(
         label=_("This morning"),
@@ -151,7 +151,10 @@ class CallPages(Pages):
         ]
         return [
             (_("Margin call"), ["cover", "member", *amounts, "due_at"]),
-            (_("That morning"), ["day", *figures]),
+            (
+                _("That evening") if row.cover.kind == Cover.Kind.CFD else _("That morning"),
+                ["day", *figures],
+            ),
         ]
 
     def context(self, viewer: Actor, row: MarginCall) -> dict[str, Any]:
@@ -160,6 +163,11 @@ class CallPages(Pages):
             if positions.covers(viewer).filter(pk=row.cover_id).exists()
             else {}
         )
+
+    def more_buttons(self, viewer: Actor, row: MarginCall) -> list[Button]:
+        if row.cover.kind != Cover.Kind.CFD:
+            return []
+        return [Button(_("CFD collateral"), reverse("cfdguarantee:list"), advances=True)]
 
     def list_buttons(self, viewer: Actor) -> list[Button]:
         return [what_if_button()]
@@ -175,7 +183,9 @@ class MarginDayPages(Pages):
     open_to = (STAFF,)
 
     def sections(self, viewer: Actor, row: MarginDay) -> Sections:
-        readings: QuerySet[Reading] = Reading.objects.filter(day=row.day)
+        readings: QuerySet[Reading] = Reading.objects.filter(day=row.day).exclude(
+            cover__kind=Cover.Kind.CFD
+        )
         counts = readings.aggregate(
             all=Count("pk"), unpriced=Count("pk", Q(value=None)), called=Count("pk", Q(call__gt=0))
         )

@@ -1,3 +1,3 @@
-from apps.payments.services import claims, declaring, paying, scheduling
+from apps.payments.services import claims, declaring, dishonouring, paying, scheduling
 
-__all__ = ["claims", "declaring", "paying", "scheduling"]
+__all__ = ["claims", "declaring", "dishonouring", "paying", "scheduling"]

@@ -19,6 +19,7 @@ class Quote(StrEnum):
     YIELD = "yield"
     PRICE = "price"  # clean, as a percentage of face value
     DIRTY = "dirty"  # the same, with accrued interest included
+    INDEX = "index"  # a percentage of a value that is fixed for the day
     MONEY = "money"  # for each share or unit
 
 

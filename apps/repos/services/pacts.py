@@ -11,11 +11,6 @@ from apps.core import clock
 from apps.core.actors import CLOCK
 from apps.core.rules.money import ZERO, cents
 from apps.core.rules.refusals import Text
-from apps.emissions import services as emissions
-from apps.emissions.models import Emission
-from apps.emissions.rules.terms import Kind
-from apps.issuers import services as issuers
-from apps.issuers.models import Issuer
 from apps.margins.models import Cover, Debt
 from apps.margins.services import trust
 from apps.repos.models import Repo
@@ -137,7 +132,7 @@ def _contract(pact: Pact, second: Decimal) -> int:
     else:
         assert pact.pool
         emission_id, quantity, price, trust_side = (
-            _generic(pact.pool).pk,
+            trust.generic(pact.pool.pool_class, pact.pool.currency).pk,
             pact.amount,
             Decimal(1),
             "both",
@@ -182,30 +177,3 @@ def _contract(pact: Pact, second: Decimal) -> int:
             ]
         )
     return number
-
-
-def _generic(pool: Cover) -> Emission:
-    """The instrument that a repo on account names. Its unit is one of the currency."""
-    if found := Emission.objects.filter(state=Emission.State.GENERIC, code=pool.pool_class).first():
-        return found
-    now, firm_id = clock.now(), trust.account().custodian_id
-    issuer = Issuer.objects.filter(firm_id=firm_id).first() or issuers.flow.start(
-        Issuer.objects.create(firm_id=firm_id, state=Issuer.State.INTERNAL, applied_at=now),
-        actor=CLOCK,
-    )
-    emission = Emission.objects.create(
-        state=Emission.State.GENERIC,
-        issuer=issuer,
-        kind=Kind.FUND,
-        code=pool.pool_class,
-        series=pool.pool_class,
-        currency=pool.currency,
-        authorised=0,
-        minimum=Decimal("0.01"),
-        multiple=Decimal("0.01"),
-        issue_date=now.date(),
-        complete_on=now.date(),
-        review_days=0,
-        review_due=now.date(),
-    )
-    return emissions.flow.start(emission, actor=CLOCK)

@@ -26,9 +26,11 @@ from apps.sandbox.simulation import (
     borrowing,
     dealing,
     disclosing,
+    hedging,
     listing,
     paying,
     primary,
+    reviving,
     settling,
     valuing,
 )
@@ -47,6 +49,8 @@ PLAYERS = (
     back_office,
     valuing,
     borrowing,
+    hedging,
+    reviving,
 )
 DEMO_DAYS, DEMO_SEED = 6, 1
 _STEPS = [step for player in PLAYERS for step in player.STEPS]

@@ -51,7 +51,9 @@ class DepthSerializer(serializers.Serializer):
     board = code_of("place.board")
     settlement_date = serializers.DateField(source="place.settlement")
     quote = serializers.CharField(source="place.quote")
-    phase = serializers.CharField(help_text="closed, pre_opening, open, call, blind or halted.")
+    phase = serializers.CharField(
+        help_text="closed, pre_opening, open, call, blind, closing or halted."
+    )
     phase_ends_at = serializers.DateTimeField(allow_null=True)
     opens_at = serializers.DateTimeField(source="hours.opens")
     closes_at = serializers.DateTimeField(source="hours.closes")

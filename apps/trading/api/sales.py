@@ -30,6 +30,8 @@ class SaleSerializer(Output):
     emission = code_of("emission")
     quote = serializers.CharField(source="valuer.quote")
     best_counteroffer = Figure(allow_null=True)
+    species = serializers.CharField()
+    seller = serializers.CharField(help_text="Empty unless the venue names it, or it is your firm.")
     is_own = serializers.SerializerMethodField()
 
     class Meta:
@@ -37,6 +39,7 @@ class SaleSerializer(Output):
         fields = (
             *("id", "state", "emission", "quote", "price", "quantity", "taken", "lot"),
             *("best_counteroffer", "is_own", "entered_at", "settlement_date"),
+            *("species", "seller", "note"),
         )
 
     def get_is_own(self, row: Sale) -> bool:
@@ -49,7 +52,7 @@ class AnonymousOfferSerializer(serializers.Serializer):
 
 
 class Sales(Resource):
-    """TNE's listed sales, without their firms."""
+    """TNE's listed sales, without their firms, and ACEP's, with them."""
 
     pages, serializer_class, creates = views.SalePages(), SaleSerializer, services.list_sale
     answers = {"counter": CounterofferSerializer}
@@ -57,7 +60,7 @@ class Sales(Resource):
     @extend_schema(summary="The best counter-offers", responses=AnonymousOfferSerializer(many=True))
     @decorators.action(detail=True, filter_backends=[], pagination_class=None)
     def book(self, request: Request, pk: str) -> Response:
-        best = sales.best_counteroffers(self.get_object())
+        best = sales.best_counteroffers(actor_of(request), self.get_object())
         return Response(AnonymousOfferSerializer(best, many=True).data)
 
 

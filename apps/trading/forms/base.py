@@ -15,12 +15,13 @@ from apps.pricing.rules.valuation import Quote
 from apps.trading.models.base import Lot, Side
 from apps.trading.rules.boards import Mechanism
 from apps.trading.selectors import desk
-from apps.trading.selectors.today import Today, board_of, boards
+from apps.trading.selectors.today import Today, board_of, boards, listing_of
 
 QUOTES = {
     Quote.YIELD: _("Yield (%)"),
     Quote.PRICE: _("Clean price (%)"),
     Quote.DIRTY: _("Dirty price (%)"),
+    Quote.INDEX: _("Index (%)"),
     Quote.MONEY: _("Price per unit"),
 }
 
@@ -119,6 +120,8 @@ class NewOfferForm(OfferForm):
 
     def preview(self) -> dict[str, Any]:
         today, data, board = Today(), self.cleaned_data, board_of(self.mechanism)
+        if self.mechanism == Mechanism.LISTING:
+            board = listing_of(data["emission"])
         valuer = today.valuer(data["emission"], board, today.settlement_date(board))
         figures = desk.figures(data["emission"], valuer, data["price"], data["quantity"])
         return {"figures": figures, "side": data.get("side", Side.SELL)}

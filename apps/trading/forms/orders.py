@@ -29,6 +29,8 @@ class PlaceForm(base.TradingForm):
     def prepare(self) -> None:
         super().prepare()
         listed = [board for board in boards().values() if board.mechanism == Mechanism.BOOK]
+        today = Today()
+        listed = [board for board in listed if not board.designated or today.is_on(board)]
         self.offer_choices("board", [("", "—"), *((one.code, label(one)) for one in listed)])
         forwards = [board.code for board in listed if board.is_forward]
         self.show_only("settlement_date", when="board", among=forwards)
@@ -132,6 +134,6 @@ class RelaunchForm(InputForm):
         offered = books.relaunchable(self.actor, today).order_by("pk")
         self.offer("orders", offered)
         self.fields["orders"].label_from_instance = lambda order: order.remainder  # type: ignore[attr-defined]
-        hours = {code: today.hours(today.host(one).venue) for code, one in today.boards.items()}
+        hours = {code: today.hours_of(one) for code, one in today.boards.items()}
         taking = [code for code, one in hours.items() if one.pre_opens <= today.now < one.closes]
         self.initial["orders"] = [order for order in offered if order.book.board in taking]

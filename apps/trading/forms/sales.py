@@ -1,5 +1,6 @@
 from typing import Any
 
+from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.forms import fields
@@ -8,13 +9,19 @@ from apps.trading.models import Sale
 from apps.trading.models.base import Side
 from apps.trading.rules.boards import Mechanism
 from apps.trading.selectors import desk
+from apps.trading.selectors.today import listing_of
 
 
 class SaleForm(base.NewOfferForm):
     mechanism = Mechanism.LISTING
-    field_order = ["emission", "price", "quantity", "lot", "expires_at", "account"]
+    field_order = ["emission", "price", "quantity", "lot", "expires_at", "note", "account"]
 
-    price = fields.PriceField(label=_("Price"))
+    price = fields.PriceField(
+        label=_("Price"), help_text=_("For a banker's acceptance, the net annual rate of discount.")
+    )
+    note = forms.CharField(
+        label=_("Remarks"), max_length=100, required=False, help_text=_("Every member reads them.")
+    )
     lot = base.lot_field()
     expires_at = fields.MomentField(
         label=_("Expires at"),
@@ -34,6 +41,8 @@ class _AboutSaleForm(base.OfferForm):
     def prepare(self) -> None:
         super().prepare()
         self.quote_by(self.sale.valuer.quote)
+        if listing_of(self.sale.emission).direct:
+            self.intro = _("When the two yields meet, the contract is made at once.")  # type: ignore[misc]
 
     def preview(self) -> dict[str, Any]:
         data, sale = self.cleaned_data, self.sale

@@ -1,5 +1,5 @@
 from apps.trading.models.books import Book, Command, Order, Trade
-from apps.trading.models.controls import Halt, HoursChange, IndicativePrice, TradingDay
+from apps.trading.models.controls import Designation, Halt, HoursChange, IndicativePrice, TradingDay
 from apps.trading.models.desk import Draft, Limit, Selection, Watch
 from apps.trading.models.quotations import Answer, Quotation, Waiver
 from apps.trading.models.sales import Counteroffer, Sale, SaleAuction, SaleBid
@@ -9,6 +9,7 @@ __all__ = [
     "Book",
     "Command",
     "Counteroffer",
+    "Designation",
     "Draft",
     "Halt",
     "HoursChange",

@@ -232,6 +232,7 @@ class Trade(models.Model):
     """The public face of a secondary-market contract. `price` is as quoted.
 
     A trade that `qualifies` counts towards a reference price. Only one between orders has a `book`.
+    One of LIQ has a `mirror`: the contract that sells the security back.
     """
 
     class Kind(models.TextChoices):
@@ -250,6 +251,7 @@ class Trade(models.Model):
     qualifies = models.BooleanField(default=False)
     buy = refers_to(Order, _("order"), null=True)
     sell = refers_to(Order, _("order"), null=True)
+    mirror = refers_to(Contract, _("contract"), null=True, db_index=False)
 
     class Meta:
         verbose_name = _("trade")

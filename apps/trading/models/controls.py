@@ -71,6 +71,20 @@ class HoursChange(models.Model):
         return f"{self.venue} {wording.show(self.day)}"
 
 
+class Designation(models.Model):
+    """The one security that a venue lists, from a day on (Reglas, LIQ section 2)."""
+
+    venue = models.CharField(_("venue"), max_length=8)
+    emission = security()
+    day = models.DateField(_("date"))
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.venue}: {self.emission}"
+
+
 class IndicativePrice(models.Model):
     """A clean or money price that stands in until trades form a reference (Reglas, COVE 2f)."""
 

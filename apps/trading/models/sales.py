@@ -15,7 +15,7 @@ from apps.trading.models.base import Lot, Offer, Valued, refers_to, security
 
 
 class Sale(Offer, Valued, Stateful):
-    """A non-standardised security listed for sale (Reglas, TNE section 5).
+    """A non-standardised security listed for sale (Reglas, TNE section 5; ACEP section 2).
 
     `taken` is how much of it has gone to auction.
     """
@@ -31,6 +31,7 @@ class Sale(Offer, Valued, Stateful):
     lot = models.CharField(_("lot"), max_length=8, choices=Lot)
     expires_at = models.DateTimeField(_("expires at"), null=True)
     taken = AmountField(_("taken"), default=Decimal(0))
+    note = models.CharField(_("remarks"), max_length=100, blank=True)
 
     class Meta:
         verbose_name = _("listed sale")
@@ -42,8 +43,18 @@ class Sale(Offer, Valued, Stateful):
         ]
 
     def __str__(self) -> str:
-        figures = {"quantity": wording.number(self.quantity), "security": self.emission}
+        figures = {"quantity": wording.number(self.quantity), "security": self.species}
         return gettext("Sale of %(quantity)s %(security)s") % figures
+
+    @property
+    def species(self) -> str:
+        """An acceptance goes by its bank, instrument, days and currency (Reglas, ACEP section 2f)."""
+        emission = self.emission
+        if emission.segment != emission.Segment.ACCEPTANCE:
+            return str(emission)
+        instrument = emission.series.partition("-")[0]
+        days, currency = (emission.maturity - self.settlement_date).days, "CD"["$" in instrument]
+        return f"{emission.issuer.firm.code} {instrument} {days:03} {currency}"
 
     @property
     def left(self) -> Decimal:
@@ -53,7 +64,7 @@ class Sale(Offer, Valued, Stateful):
 class Counteroffer(Offer, Stateful):
     class State(models.TextChoices):
         LIVE = "live", _("Live")
-        MATCHED = "matched", _("Sent to auction")
+        MATCHED = "matched", _("Matched")
         WITHDRAWN = "withdrawn", _("Withdrawn")
         LAPSED = "lapsed", _("Lapsed")
 

@@ -17,6 +17,7 @@ class Mechanism(StrEnum):
     POOL = "pool"
     POSITION = "position"  # the sale of a lender's position
     REGISTRATION = "registration"
+    TAKE = "take"  # named offers of currency, which another trader takes
 
 
 OUTRIGHT = (Mechanism.BOOK, Mechanism.QUOTATION, Mechanism.LISTING)
@@ -37,6 +38,10 @@ class Board:
     zeros_by_yield: bool = False
     clean_only: bool = False
     within: str = ""
+    valuation: str = ""
+    designated: bool = False
+    direct: bool = False
+    kind: str = "sale"
 
     @property
     def is_forward(self) -> bool:
@@ -47,6 +52,8 @@ class Board:
 
     def quote(self, kind: str, trades_dirty: bool) -> Quote:
         """Reglas, COVE section 6."""
+        if self.valuation == Quote.INDEX:
+            return Quote.INDEX
         if kind in (Kind.SHARE, Kind.FUND):
             return Quote.MONEY
         if trades_dirty and not self.clean_only:

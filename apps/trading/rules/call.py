@@ -38,6 +38,19 @@ class Call:
         self.is_blind = True
         self.members = {order.id: order for order in self.book.crossing() if not order.total}
 
+    @property
+    def latest_end(self) -> int:
+        """What the market is told."""
+        return self.ends_at
+
+    def check_entry(self, order: Order) -> None:
+        """For an order that the venue's rules let in."""
+
+    def trades(self) -> list[tuple[Order, Order, int, int]]:
+        """Closes it. Each is a buy, a sell, their rank and their quantity."""
+        rank, crosses = self.close()
+        return [] if rank is None else [(buy, sell, rank, size) for buy, sell, size in crosses]
+
     def check_change(self, order: Order, rank: int, quantity: int) -> None:
         if not self.binds(order):
             if self.is_blind:

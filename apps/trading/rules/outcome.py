@@ -16,6 +16,7 @@ class Phase(StrEnum):
     OPEN = "open"
     CALL = "call"
     BLIND = "blind"
+    CLOSING = "closing"  # a call that may end at any moment
     HALTED = "halted"
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from apps.core.rules.refusals import Conflict, Refusal
+from apps.trading.rules import pairing
 from apps.trading.rules.book import Order, OrderBook
 from apps.trading.rules.call import Call, gain
 from apps.trading.rules.outcome import Fill, Outcome, Phase, Stop
@@ -40,6 +41,7 @@ class Session:
         self.halts: dict[str, int] = {}  # when each ends
         self.halted_at: Level | None = None
         self.outcome = Outcome()
+        self._pairs = bool(setup.calls and setup.calls.seed)
         self._timed = 0  # the running command's own moment: it may have been stored late
         self._call_ended = 0
         self._astray = 0  # the cash traded beyond the halt's margin
@@ -114,6 +116,8 @@ class Session:
         left, order.quantity = order.open + quantity - order.quantity, quantity
         if not self.book.amend(order, rank, left):
             self._enter(order, phase)
+        elif self._pairs:
+            self._react()
 
     def _cancel(self, pk: Hashable) -> None:
         order = self._resting(pk)
@@ -124,6 +128,8 @@ class Session:
             )
         self._require_thawed(order)
         self._end(order, "cancelled")
+        if self._pairs:  # a total order may now fit
+            self._react()
 
     def _purge(self, _: Hashable, firm: int | None = None) -> None:
         """The exchange takes out a firm's orders, or all, whatever holds them."""
@@ -171,6 +177,8 @@ class Session:
                 "call_under_way",
                 "A market call is under way, and takes no new orders now (COVE section 3j).",
             )
+        elif self.call:
+            self.call.check_entry(order)
 
     def _check_change(self, order: Order, rank: int, quantity: int, phase: Phase) -> None:
         self._require_trading(phase)
@@ -237,7 +245,7 @@ class Session:
         if not order.open:
             return
         self.book.rest(order)
-        if calls and self.book.would_trade(order):
+        if calls and (self._pairs or self.book.would_trade(order)):
             self._react()
         if order.immediate and not self.call and order.id in self.book.orders:
             self._end(order, "cancelled")
@@ -294,24 +302,28 @@ class Session:
             self._expiries.clear()
         elif (rules := self.setup.calls) and self.phase is Phase.OPEN and self._is_crossed():
             blind_at = self.now + rules.open_seconds * SECOND
-            self.call = Call(
-                self.book, blind_at, blind_at + rules.blind_seconds * SECOND, rules.step
+            ends_at = blind_at + rules.blind_seconds * SECOND
+            self.call = (
+                pairing.OpenCall.drawn(self.book, blind_at, ends_at, rules.step, rules.seed)
+                if self._pairs
+                else Call(self.book, blind_at, ends_at, rules.step)
             )
         self.wakes_at = self._next_timer()
 
     def _is_crossed(self) -> bool:
+        if self._pairs:
+            return bool(pairing.pair(self.book))
         partial = [order for order in self.book.crossing() if not order.total]
         buys, sells = ([o.rank for o in partial if o.buys is side] for side in (True, False))
         return bool(buys and sells) and buys[0] >= sells[0]
 
     def _close_call(self, call: Call) -> None:
         assert self.setup.calls
-        rank, crosses = call.close()
-        for buy, sell, quantity in crosses:
+        trades = call.trades()
+        for buy, sell, _rank, quantity in trades:
             self.book.consume(buy, quantity)
             self.book.consume(sell, quantity)
-        if rank is not None:
-            self._trade([(buy, sell, rank, size) for buy, sell, size in crosses], in_call=True)
+        self._trade(trades, in_call=True)
         self._frozen = dict.fromkeys(
             call.members, self.now + self.setup.calls.freeze_seconds * SECOND
         )

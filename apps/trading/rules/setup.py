@@ -19,7 +19,10 @@ from apps.trading.rules.valuer import Level, Valuer
 
 @dataclass(frozen=True)
 class CallRules:
-    """`always` is for forwards and dirty prices, which never trade directly. `step` is a rank."""
+    """`always` is for forwards and dirty prices, which never trade directly. `step` is a rank.
+
+    With a `seed`, the second stage is not blind: it ends at random, and closes at multiple prices.
+    """
 
     open_seconds: int
     blind_seconds: int
@@ -28,6 +31,7 @@ class CallRules:
     always: bool
     admits_orders: bool
     charges_resizing: bool
+    seed: str = ""
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from apps.billing.rules import Fees, Tariff, exchange_fees
 from apps.core.rules.money import rounded
 from apps.core.rules.refusals import Refusal
 from apps.pricing.rules.schedule import Bond
-from apps.pricing.rules.valuation import Quote, tradable_value
-from apps.trading.rules import units
+from apps.pricing.rules.valuation import Quote, Valuation, tradable_value
+from apps.trading.rules import formulas, units
 
 
 class Level(NamedTuple):
@@ -50,7 +50,10 @@ class Valued(NamedTuple):
 
 @dataclass(frozen=True)
 class Valuer:
-    """`factor` turns the security's unit into `currency`; `dollar` is one dollar in `currency`."""
+    """`factor` turns the security's unit into `currency`; `dollar` is one dollar in `currency`.
+
+    An index is applied to the `indexed` clean price. A yield that `is_discount` comes off face value.
+    """
 
     bond: Bond | None
     quote: Quote
@@ -60,6 +63,8 @@ class Valuer:
     dollar: Fraction
     tariff: Tariff
     term_days: int | None
+    indexed: Decimal | None = None
+    is_discount: bool = False
 
     @property
     def by_yield(self) -> bool:
@@ -88,9 +93,16 @@ class Valuer:
     def _known(self) -> dict[int, Valued]:
         return {}
 
+    def _valuation(self, quoted: Decimal) -> Valuation:
+        if self.bond and self.indexed is not None:
+            return formulas.by_index(self.bond, self.settlement, self.indexed, quoted)
+        if self.is_discount:
+            return formulas.by_discount(quoted, self.term_days or 0)
+        return tradable_value(self.bond, self.settlement, self.quote, quoted)
+
     def _value(self, quoted: Decimal) -> Valued:
         try:
-            value = tradable_value(self.bond, self.settlement, self.quote, quoted)
+            value = self._valuation(quoted)
         except Refusal as refusal:
             raise Refusal.of(p.at(None, "price") for p in refusal.problems) from refusal
         level = Level.of(value.price, value.yield_pct)

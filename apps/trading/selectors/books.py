@@ -122,9 +122,10 @@ def find_book(today: Today, emission: Emission, board: Board, settlement: date) 
 
 def phase(today: Today, board: Board, book: Book | None, *, is_halted: bool) -> Phase:
     """By the clock, so that a late worker keeps nothing in view that should be hidden."""
-    hours = today.hours(board.venue)
+    hours = today.hours_of(board)
     if book and book.call_ends_at and book.call_blind_at and not is_halted:
-        return Phase.BLIND if today.now >= book.call_blind_at else Phase.CALL
+        second = Phase.CLOSING if today.calls_at_random(board) else Phase.BLIND
+        return second if today.now >= book.call_blind_at else Phase.CALL
     is_trading_day = today.calendar.is_business_day(today.day)
     if not (is_trading_day and hours.pre_opens <= today.now < hours.closes):
         return Phase.CLOSED

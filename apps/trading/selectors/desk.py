@@ -16,6 +16,7 @@ from apps.emissions import selectors as emissions
 from apps.emissions.models import Emission
 from apps.pricing.rules.valuation import MAX_AMOUNT
 from apps.trading.models import Draft, Limit, Selection, Watch
+from apps.trading.rules import formulas
 from apps.trading.rules import limits as limit_rules
 from apps.trading.rules.valuer import Level, Valuer
 
@@ -31,6 +32,7 @@ class Figures:
     amount: Decimal
     fees: Fees
     valuer: Valuer
+    mirrored: Decimal | None = None
 
     @property
     def to_pay(self) -> Decimal:
@@ -66,6 +68,7 @@ def figures(
     return Figures(
         *(valued.price, valued.yield_pct, valued.accrued_pct, valued.level),
         *(amount, valuer.fees(amount), valuer),
+        None if valuer.indexed is None else formulas.mirrored(amount, valuer.factor, price),
     )
 
 

@@ -28,6 +28,7 @@ PHASES = {
     Phase.OPEN: _("Continuous trading"),
     Phase.CALL: _("Market call"),
     Phase.BLIND: _("Market call: blind stage"),
+    Phase.CLOSING: _("Market call: random close"),
     Phase.HALTED: _("Halted"),
 }
 
@@ -142,7 +143,7 @@ def view(viewer: Actor, today: Today, where: Place) -> View:
     halt = books.halts_in_force(today.now).filter(emission=emission).order_by("until").last()
     phase = books.phase(today, board, book, is_halted=bool(halt) or _is_suspended(emission))
     hours, standing = (
-        today.hours(board.venue),
+        today.hours_of(board),
         prices.standing(today, emission, board, where.settlement),
     )
     has_calls, band = today.rules(board.venue).flag("has_calls"), None
@@ -153,6 +154,7 @@ def view(viewer: Actor, today: Today, where: Place) -> View:
         Phase.PRE_OPENING: hours.opens,
         Phase.CALL: book.call_blind_at if book else None,
         Phase.BLIND: book.call_ends_at if book else None,
+        Phase.CLOSING: book.call_ends_at if book else None,
         Phase.HALTED: halt.until if halt else None,
     }
     buys, sells = (

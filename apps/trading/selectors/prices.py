@@ -107,7 +107,7 @@ def controls(today: Today, emission: Emission, board: Board, valuer: Valuer) -> 
     return reference.Controls(
         band_pct=band_pct(today, emission, board),
         trades=rules.count("reference_trades"),
-        qualifying=least,
+        qualifying=units.NEVER if board.valuation else least,
         halt_margin=margin,
         halt_by_yield=valuer.term_days is not None,
     )

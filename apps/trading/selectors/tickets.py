@@ -104,6 +104,13 @@ def problems(today: Today, board: Board, ticket: Ticket) -> Iterator[Problem]:
             "lot",
             venue=board.venue,
         )
+    if today.calls_at_random(board) and (ticket.validity != Validity.GTC or ticket.display):
+        yield Problem(
+            "gtc_only",
+            "%(venue)s takes only GTC orders, shown whole (LIQ section 8).",
+            "display" if ticket.display else "validity",
+            venue=board.venue,
+        )
     yield from expiry_problems(today, ticket.expires_at, is_dated=ticket.validity == Validity.GTD)
     if ticket.display is None:
         return

@@ -1,5 +1,7 @@
 """The secondary market's boards, hours and rates, as they stand today."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -14,9 +16,12 @@ from apps.pricing.rules.daycount import days_between
 from apps.rulebook import selectors as rulebook
 from apps.rulebook.rules.calendar import Calendar
 from apps.rulebook.rules.parameters import Parameters
-from apps.trading.models import HoursChange
+from apps.trading.models import Designation, HoursChange
 from apps.trading.rules.boards import Board, Hours, Mechanism
 from apps.trading.rules.valuer import Valuer
+
+# By a board's `valuation`: what a higher app makes of the usual terms. It may refuse the security.
+VALUATIONS: dict[str, Callable[["Today", Emission, Valuer], Valuer]] = {}
 
 
 def boards() -> dict[str, Board]:
@@ -25,6 +30,12 @@ def boards() -> dict[str, Board]:
 
 def board_of(mechanism: Mechanism) -> Board:
     return next(board for board in boards().values() if board.mechanism == mechanism)
+
+
+def listing_of(emission: Emission) -> Board:
+    """Where it is listed for sale, if anywhere."""
+    listings = [board for board in boards().values() if board.mechanism == Mechanism.LISTING]
+    return next((one for one in listings if one.segment == emission.segment), listings[0])
 
 
 def label(board: Board | str) -> str:
@@ -66,6 +77,17 @@ class Today:
     def changes(self) -> dict[str, HoursChange]:
         return {row.venue: row for row in HoursChange.objects.filter(day=self.day).order_by("pk")}
 
+    @cached_property
+    def designated(self) -> dict[str, int]:
+        """By venue, the one security that it lists."""
+        rows = Designation.objects.filter(day__lte=self.day).order_by("day", "pk")
+        return dict(rows.values_list("venue", "emission"))
+
+    def lists(self, board: Board, emission: Emission) -> bool:
+        return board.lists(emission.segment, emission.kind) and (
+            not board.designated or self.designated.get(board.venue) == emission.pk
+        )
+
     def rules(self, venue: str) -> Parameters:
         """The venue's own parameters over the general ones, both without their group's name."""
         if venue not in self._venues:
@@ -91,8 +113,8 @@ class Today:
             board
             for board in self.boards.values()
             if board.mechanism == Mechanism.BOOK
-            and board.lists(emission.segment, emission.kind)
             and self.is_on(board)
+            and self.lists(board, emission)
         ]
 
     def hours(self, venue: str) -> Hours:
@@ -102,10 +124,28 @@ class Today:
         pre_opens = rules.hour("pre_opens") if "pre_opens" in rules.texts else opens
         return Hours(*(clock.at(self.day, hour) for hour in (pre_opens, opens, closes)))
 
-    def require_listed(self, board: Board, emission: Emission) -> None:
+    def closes_early(self, board: Board) -> bool:
+        """A same-day board may close ahead of its venue. No extension moves that."""
+        return board.settlement_days == 0 and "same_day_closes" in self.rules(board.venue).texts
+
+    def hours_of(self, board: Board) -> Hours:
+        hours = self.hours(self.host(board).venue)
+        if not self.closes_early(board):
+            return hours
+        return replace(
+            hours, closes=clock.at(self.day, self.rules(board.venue).hour("same_day_closes"))
+        )
+
+    def calls_at_random(self, board: Board) -> bool:
+        return "call_random_seconds" in self.rules(board.venue).texts
+
+    def require_on(self, board: Board) -> None:
         if not self.is_on(board):
             raise Conflict("venue_off", "%(venue)s is switched off.", venue=board.venue)
-        if not board.lists(emission.segment, emission.kind):
+
+    def require_listed(self, board: Board, emission: Emission) -> None:
+        self.require_on(board)
+        if not self.lists(board, emission):
             raise Refusal(
                 "not_on_this_board",
                 "%(emission)s does not trade on %(board)s.",
@@ -115,8 +155,8 @@ class Today:
             )
 
     def require_open(self, board: Board, *, or_pre_opening: bool = False) -> Hours:
-        venue = self.host(board).venue
-        hours = self.hours(venue)
+        venue = label(board) if self.closes_early(board) else self.host(board).venue
+        hours = self.hours_of(board)
         if not self.calendar.is_business_day(self.day):
             raise Conflict("venue_closed", "%(day)s is not a business day.", day=self.day)
         start = hours.pre_opens if or_pre_opening else hours.opens
@@ -176,7 +216,7 @@ class Today:
                 "Settlement cannot come before the issue date, %(day)s.",
                 day=emission.issue_date,
             )
-        return Valuer(
+        valuer = Valuer(
             bond=bond,
             quote=board.quote(emission.kind, emission.trades_dirty),
             settlement=settlement,
@@ -188,3 +228,4 @@ class Today:
             tariff=billing.tariff(self.day, currency),
             term_days=days_between(settlement, bond.maturity, bond.basis) if bond else None,
         )
+        return VALUATIONS[board.valuation](self, emission, valuer) if board.valuation else valuer

@@ -14,7 +14,7 @@ from apps.trading.models import Counteroffer, Sale, SaleAuction, SaleBid, Trade
 from apps.trading.rules import second_price
 from apps.trading.rules.boards import Mechanism
 from apps.trading.selectors import desk, tickets
-from apps.trading.selectors.today import Today, board_of
+from apps.trading.selectors.today import Today, board_of, listing_of
 from apps.trading.services import deals
 from apps.trading.services.entry import Entry
 from apps.trading.services.flows import TRADERS, auction_flow
@@ -28,7 +28,7 @@ def check_offer(entry: Entry, sale: Sale, price: Decimal, quantity: Decimal) -> 
     figures = desk.figures(
         sale.emission, sale.valuer, price, quantity, in_lots=quantity != sale.left
     )
-    entry.require_within_limits(sale.emission, board_of(Mechanism.LISTING), figures)
+    entry.require_within_limits(sale.emission, listing_of(sale.emission), figures)
 
 
 def queue(sale: Sale, offer: Counteroffer, quantity: Decimal) -> None:

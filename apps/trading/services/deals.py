@@ -9,14 +9,18 @@ from django.db.models import Model
 from django.urls import reverse
 
 from apps.billing import services as billing
+from apps.billing.rules import exchange_fees
+from apps.billing.selectors import tariff
 from apps.clearing.services import batches
+from apps.contracts.models import Contract
 from apps.contracts.services import Deal, create_contracts
 from apps.core.actors import CLOCK, Role
 from apps.core.rules.money import rounded
 from apps.core.rules.refusals import Conflict, Text
 from apps.core.services import copying, notices
+from apps.emissions.models import Emission
 from apps.trading.models import Trade
-from apps.trading.rules import units
+from apps.trading.rules import formulas, units
 from apps.trading.rules.boards import Board
 from apps.trading.rules.valuer import Valuer
 from apps.trading.selectors.today import Today
@@ -24,7 +28,7 @@ from apps.trading.selectors.today import Today
 # Higher apps add what a forward's parties must give from the moment it is made.
 FORWARDS_STRUCK: list[Callable[[Sequence[int]], None]] = []
 _TAPE = ("contract_id", "emission_id", "board", "book_id")
-_OF_TRADE = ("kind", "at", "price", "qualifies", "buy_id", "sell_id")
+_OF_TRADE = ("kind", "at", "price", "qualifies", "buy_id", "sell_id", "mirror_id")
 
 
 class Counterpart(NamedTuple):
@@ -97,21 +101,55 @@ def strike(
                 cycle=board.cycle,
                 named_from=at if is_named else None,
                 undivided_side=undivided_side,
+                kind=board.kind,
             )
         )
         tape.append((kind, at, valued.quoted, qualifies, buyer.order, seller.order))
     numbers = create_contracts(deals, actor=CLOCK)
+    mirrors: Sequence[int | None] = [None] * len(numbers)
+    if valuer.indexed is not None:
+        indices = [valuer.at(trade.rank).quoted for trade in trades]
+        mirrors = create_contracts(_mirrored(today, valuer, deals, indices), actor=CLOCK)
     copying.insert(
         Trade,
         (*_TAPE, *_OF_TRADE),
         (
-            (number, emission_id, board.code, book_id, *line)
-            for number, line in zip(numbers, tape, strict=True)
+            (number, emission_id, board.code, book_id, *line, mirror)
+            for number, line, mirror in zip(numbers, tape, mirrors, strict=True)
         ),
     )
     for follow in FORWARDS_STRUCK if board.is_forward else ():
         follow(numbers)
     return numbers
+
+
+def _mirrored(
+    today: Today, valuer: Valuer, deals: Sequence[Deal], indices: Sequence[Decimal]
+) -> list[Deal]:
+    """Each sold back at once, in the security's own currency (Reglas, LIQ sections 1 and 7)."""
+    currency = Emission.objects.values_list("currency", flat=True).get(pk=deals[0].emission_id)
+    fees, at_par, found = tariff(today.day, currency), valuer.at(valuer.rank(Decimal(100))), []
+    for deal, index_pct in zip(deals, indices, strict=True):
+        amount = formulas.mirrored(deal.amount, valuer.factor, index_pct)
+        paid = exchange_fees(amount, valuer.term_days, fees)
+        sides: dict[str, Any] = {}
+        for side, other in (("buyer", "seller"), ("seller", "buyer")):
+            for name in ("id", "member_id", "account_id"):
+                sides[f"{side}_{name}"] = getattr(deal, f"{other}_{name}")
+            for name in ("commission", "ticket_fee", "vat"):
+                sides[f"{side}_{name}"] = getattr(paid, name)
+        found.append(
+            deal._replace(
+                **sides,
+                kind=Contract.Kind.MIRROR.value,
+                price=at_par.price,
+                accrued_pct=at_par.accrued_pct,
+                factor=Decimal(1),
+                currency=currency,
+                amount=amount,
+            )
+        )
+    return found
 
 
 def struck_now(

@@ -64,7 +64,10 @@ def extend_hours(*, actor: Actor, venue: str, closes: time, reason: str) -> Hour
     audit.record(change, actor=actor, action=extend_hours.key, reason=f"{venue} {closes}: {reason}")
     for flow in TIMED_BY_HOURS:
         flow.reschedule()
-    rows = log.open_books(board__in=[b.code for b in today.boards.values() if b.venue == venue])
+    moved = [
+        b.code for b in today.boards.values() if b.venue == venue and not today.closes_early(b)
+    ]
+    rows = log.open_books(board__in=moved)
     ends = units.to_micros(clock.at(today.day, closes))
     log.broadcast(rows, Command.Kind.HOURS, opens=units.to_micros(hours.opens), closes=ends)
     text = Text(

@@ -1,5 +1,6 @@
 """Opening books and adding to their logs. Nothing here waits for the matcher."""
 
+import secrets
 from collections.abc import Sequence
 from datetime import date, time, timedelta
 from typing import Any
@@ -100,10 +101,21 @@ def _open(today: Today, emission: Emission, board: Board, valuer: Valuer) -> Boo
 
 
 def _setup(today: Today, emission: Emission, board: Board, valuer: Valuer) -> setup.Setup:
-    rules, hours = today.rules(board.venue), today.hours(board.venue)
+    rules, hours = today.rules(board.venue), today.hours_of(board)
     standing = prices.standing(today, emission, board, valuer.settlement)
     calls = None
-    if rules.flag("has_calls"):
+    if today.calls_at_random(board):
+        calls = setup.CallRules(
+            open_seconds=rules.count("call_open_seconds"),
+            blind_seconds=rules.count("call_random_seconds"),
+            freeze_seconds=0,
+            step=units.to_rank(rules.figure("step")),
+            always=True,
+            admits_orders=True,
+            charges_resizing=False,
+            seed=secrets.token_hex(16),
+        )
+    elif rules.flag("has_calls"):
         calls = setup.CallRules(
             open_seconds=rules.count("call_open_seconds"),
             blind_seconds=rules.count("call_blind_seconds"),
@@ -115,6 +127,7 @@ def _setup(today: Today, emission: Emission, board: Board, valuer: Valuer) -> se
             admits_orders=rules.flag("call_admits_orders"),
             charges_resizing=rules.flag("charges_resizing"),
         )
+    can_halt = calls and not (board.is_forward or board.valuation)
     return setup.Setup(
         valuer,
         pre_opens=units.to_micros(hours.pre_opens),
@@ -122,7 +135,7 @@ def _setup(today: Today, emission: Emission, board: Board, valuer: Valuer) -> se
         closes=units.to_micros(hours.closes),
         controls=prices.controls(today, emission, board, valuer),
         calls=calls,
-        halt_seconds=60 * rules.count("halt_minutes") if calls and not board.is_forward else 0,
+        halt_seconds=60 * rules.count("halt_minutes") if can_halt else 0,
         earlier=standing.latest,
         is_confirmed=standing.is_confirmed,
         indicative=standing.indicative,

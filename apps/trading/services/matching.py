@@ -127,7 +127,7 @@ def _note_timers(book: Book, session: engine.Session) -> None:
     was, call = book.wakes_at, session.call
     book.wakes_at = None if session.wakes_at == units.NEVER else units.from_micros(session.wakes_at)
     book.call_blind_at = units.from_micros(call.blind_at) if call else None
-    book.call_ends_at = units.from_micros(call.ends_at) if call else None
+    book.call_ends_at = units.from_micros(call.latest_end) if call else None
     book.save(update_fields=["version", "wakes_at", "call_blind_at", "call_ends_at"])
     if book.wakes_at != was:
         book_flow.schedule(book)

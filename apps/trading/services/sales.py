@@ -1,25 +1,26 @@
-"""TNE's listed sales and their counter-offers (Reglas, TNE section 5)."""
+"""Listed sales and their counter-offers (Reglas, TNE section 5; ACEP section 2)."""
 
 from datetime import datetime, time
 from decimal import Decimal
 
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import clock
-from apps.core.actors import CLOCK, Actor
+from apps.core.actors import CLOCK, Actor, Role
 from apps.core.rules.refusals import Conflict, Refusal, Text
-from apps.core.services import notices
+from apps.core.services import locks, notices
 from apps.core.workflow import action
 from apps.emissions.models import Emission
 from apps.participants.models import CustodyAccount
 from apps.trading.forms import sales as forms
-from apps.trading.models import Counteroffer, Sale
+from apps.trading.models import Counteroffer, Sale, Trade
 from apps.trading.models.base import Lot
 from apps.trading.rules import setup
-from apps.trading.rules.boards import Mechanism
+from apps.trading.rules.boards import Board
 from apps.trading.selectors import desk, sales
-from apps.trading.selectors.today import Today, board_of
-from apps.trading.services import auctions
+from apps.trading.selectors.today import Today, listing_of
+from apps.trading.services import auctions, deals
 from apps.trading.services.entry import Entry
 from apps.trading.services.flows import ITS_TRADERS, TRADERS, counteroffer_flow, sale_flow
 
@@ -35,15 +36,18 @@ def list_sale(
     quantity: Decimal,
     lot: str = Lot.PARTIAL,
     expires_at: datetime | None = None,
+    note: str = "",
     account: CustodyAccount | None = None,
     accept_warnings: bool = False,
 ) -> Sale:
     """With `expires_at`, a time of today, it is GTD. Either way it ends when the venue closes."""
-    entry, board = Entry(actor, accept_warnings=accept_warnings), board_of(Mechanism.LISTING)
+    entry, board = Entry(actor, accept_warnings=accept_warnings), listing_of(emission)
     today = entry.today
     today.require_listed(board, emission)
     today.require_open(board)
     entry.require_trading(emission)
+    if board.direct:
+        _require_not_listed(emission, entry.firm.pk)
     if expires_at and not today.now < expires_at < clock.at(today.day, time.max):
         raise Refusal(
             "bad_expiry",
@@ -57,12 +61,20 @@ def list_sale(
         emission=emission,
         price=price,
         quantity=quantity,
-        lot=lot,
+        lot=Lot.TOTAL if board.direct else lot,
+        note=note,
         expires_at=expires_at,
         settlement_date=valuer.settlement,
         valuation=setup.stored(valuer),
     )
     return sale_flow.start(sale, actor=actor)
+
+
+def _require_not_listed(emission: Emission, firm_id: int) -> None:
+    """A bill is one piece of paper, so a firm offers it once at a time."""
+    locks.take(f"listing:{emission.pk}")
+    if Sale.objects.filter(emission=emission, firm_id=firm_id, state=State.LISTED).exists():
+        raise Conflict("already_listed", "Your firm already has this bill for sale.", "emission")
 
 
 @sale_flow.transition(
@@ -82,7 +94,7 @@ def reprice_sale(
     was, sale.price = sale.summary, price
     sale.save(update_fields=["price"])
     sale_flow.record(sale, actor, reprice_sale.key, sale.state, f"{was} → {sale.summary}")
-    _match(sale)
+    _match(sale, seller_moved=True)
 
 
 @sale_flow.transition([State.LISTED], State.WITHDRAWN, _("Withdraw"), by=[ITS_TRADERS], grave=True)
@@ -93,7 +105,7 @@ def withdraw_sale(sale: Sale, *, actor: Actor) -> None:
 
 def _end(sale: Sale) -> datetime:
     today = Today(sale.entered_at.astimezone(clock.zone()).date())
-    closes = today.hours(board_of(Mechanism.LISTING).venue).closes
+    closes = today.hours(listing_of(sale.emission).venue).closes
     return min(closes, sale.expires_at or closes)
 
 
@@ -137,7 +149,7 @@ def counter_sale(
         **entry.signature(account), sale=sale, price=price, quantity=quantity
     )
     counteroffer_flow.start(offer, actor=actor)
-    if price < sale.price:
+    if sale.valuer.rank(price) < sale.valuer.rank(sale.price):
         text = Text("%(row)s: there is a new counter-offer.", row=sale)
         notices.notify(notices.people([ITS_TRADERS], sale), text, sale.get_absolute_url())
     _match(sale)
@@ -181,7 +193,7 @@ def withdraw_counteroffer(offer: Counteroffer, *, actor: Actor) -> None:
     """Only until it goes to auction."""
 
 
-@counteroffer_flow.transition([LIVE], Counteroffer.State.MATCHED, _("Send to auction"))
+@counteroffer_flow.transition([LIVE], Counteroffer.State.MATCHED, _("Match"))
 def match_counteroffer(offer: Counteroffer, *, actor: Actor) -> None:
     """For as much of it as the sale still has."""
 
@@ -217,19 +229,37 @@ def _check_counteroffer(entry: Entry, sale: Sale, price: Decimal, quantity: Deci
     auctions.check_offer(entry, sale, price, quantity)
 
 
-def _match(sale: Sale) -> None:
-    """The caller holds the sale's lock. The best counter-offers that meet its price go to auction."""
-    barred = desk.shunning(board_of(Mechanism.LISTING).venue, sale.firm_id)
-    for offer in sales.standing(sale).filter(price__gte=sale.price).exclude(firm__in=barred):
+def _match(sale: Sale, *, seller_moved: bool = False) -> None:
+    """The caller holds the sale's lock. The best counter-offers that meet its price go to auction.
+
+    On a direct board they trade at once, at the price of whichever offer stood first.
+    """
+    board, rank = listing_of(sale.emission), sale.valuer.rank
+    barred = desk.shunning(board.venue, sale.firm_id)
+    for offer in sales.standing(sale).exclude(firm__in=barred):
         quantity = min(offer.quantity, sale.left)
-        if not quantity:
+        if not quantity or rank(offer.price) < rank(sale.price):
             break
         match_counteroffer.apply(offer, CLOCK, {"actor": CLOCK})
-        auctions.queue(sale, offer, quantity)
+        if board.direct:
+            _strike(board, sale, offer, offer.price if seller_moved else sale.price)
+        else:
+            auctions.queue(sale, offer, quantity)
         sale.taken += quantity
         sale.save(update_fields=["taken"])
     if not sale.left:
         take_sale.apply(sale, CLOCK, {"actor": CLOCK})
+
+
+def _strike(board: Board, sale: Sale, offer: Counteroffer, price: Decimal) -> None:
+    today, valuer = Today(), sale.valuer
+    trade = deals.struck_now(today, offer, sale, valuer, price, sale.left, Trade.Kind.DIRECT)
+    (number,) = deals.strike(today, board, sale.emission_id, valuer, [trade])
+    notices.notify(
+        notices.people_at([sale.firm_id, offer.firm_id], Role.TRADER),
+        Text("%(row)s closed at %(price)s, and your firm has the contract.", row=sale, price=price),
+        reverse("contract:detail", args=[number]),
+    )
 
 
 def _end_counteroffers(sale: Sale) -> None:

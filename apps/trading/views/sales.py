@@ -8,6 +8,7 @@ from apps.core.actors import Actor
 from apps.core.web import tables
 from apps.core.web.facts import Line, Sections
 from apps.core.web.pages import Pages
+from apps.emissions.models import Emission
 from apps.trading.forms.base import QUOTES
 from apps.trading.models import Counteroffer, Sale, SaleAuction
 from apps.trading.selectors import sales
@@ -18,8 +19,9 @@ from apps.trading.views import columns
 
 class SaleTable(tables.Table):
     entered_at = columns.entered_at()
-    security = columns.security()
-    price = columns.price(label=_("Price"))
+    security = tables.Name(_("Security"), "species", order_by="emission__series")
+    seller = tables.Column(_("Seller"))
+    price = columns.price()
     best_counteroffer = columns.price(label=_("Best counter-offer"))
     quantity = tables.Figure(_("Quantity"))
     taken = tables.Figure(_("Taken"))
@@ -30,6 +32,11 @@ class SaleTable(tables.Table):
 class SaleFilters(django_filters.FilterSet):
     search = columns.search()
     state = tables.choice(Sale.State.choices)
+    segment = tables.choice(
+        [(Emission.Segment.INDIVIDUAL, "TNE"), (Emission.Segment.ACCEPTANCE, "ACEP")],
+        _("Venue"),
+        "emission__segment",
+    )
 
 
 class SalePages(Pages):
@@ -40,8 +47,9 @@ class SalePages(Pages):
 
     def sections(self, viewer: Actor, row: Any) -> Sections:
         own: list[Line] = ["firm", "user", "account", "expires_at"]
+        seller = (_("Seller"), "" if row.is_inside else row.seller)
         return [
-            (_("Listed sale"), ["emission", "quantity", "lot", "settlement_date"]),
+            (_("Listed sale"), ["emission", "quantity", "lot", "settlement_date", "note", seller]),
             (_("Whose it is"), own if row.is_inside else []),
         ]
 
@@ -49,7 +57,7 @@ class SalePages(Pages):
         own = sales.counteroffers(viewer).filter(sale=row)
         return {
             "quote": QUOTES[row.valuer.quote],
-            "best": sales.best_counteroffers(row),
+            "best": sales.best_counteroffers(viewer, row),
             "auctions": sales.auctions(viewer).filter(sale=row),
             "own": list(columns.with_buttons(viewer, counteroffer_flow, own)),
         }

@@ -29,7 +29,11 @@ def screen(request: HttpRequest) -> HttpResponse:
     viewer, today = actor_of(request), Today()
     securities = list(market.securities(today))
     code = request.GET.get("emission", "")
-    if desk.tradable(Emission.Segment.INDIVIDUAL).filter(code=code).exists():
+    if (
+        desk.tradable(Emission.Segment.INDIVIDUAL, Emission.Segment.ACCEPTANCE)
+        .filter(code=code)
+        .exists()
+    ):
         return redirect(f"{reverse('sale:list')}?search={code}")
     place, problem = _place(request, today, securities)
     context: dict[str, Any] = {"title": _("Trading screen"), "place": place, "problem": problem}

@@ -32,9 +32,12 @@ class Placed(NamedTuple):
 
 
 def traded(first: date, last: date) -> dict[int, Activity]:
-    """Secondary trades, each in the local currency at its own day's selling rate."""
+    """Secondary trades, each in the local currency at its own day's selling rate.
+
+    One that is sold back at once, as in LIQ, says nothing of the security.
+    """
     trades = Trade.objects.filter(
-        at__gte=clock.at(first, time.min), at__lte=clock.at(last, time.max)
+        at__gte=clock.at(first, time.min), at__lte=clock.at(last, time.max), mirror=None
     )
     by_day = trades.annotate(on=TruncDate("at", tzinfo=clock.zone())).values_list(
         "emission", "contract__currency", "on"

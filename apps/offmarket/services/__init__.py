@@ -1,0 +1,3 @@
+from apps.offmarket.services import applying, registering
+
+__all__ = ["applying", "registering"]
