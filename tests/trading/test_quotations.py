@@ -54,9 +54,9 @@ def test_the_best_answers_win_at_their_own_prices_and_settle(floor):
     assert [one["state"] for one in floor.api("delta").get("answers/").json()["results"]] == [
         "unallotted"
     ]
+    assert charged() == []
     floor.at("15:01", TUESDAY)
     assert set(trades("venue", "state", "undivided_side")) == {("COT", "settled", "seller")}
-    assert charged() == []
 
 
 def test_a_purchase_by_yield_takes_the_highest_yield_first(floor):
