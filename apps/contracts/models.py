@@ -1,6 +1,7 @@
 from decimal import Decimal
 from typing import Any
 
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext
@@ -126,6 +127,7 @@ class Contract(Stateful):
         verbose_name_plural = _("contracts")
         # Partial, because settling a batch writes every contract into each full index again.
         indexes = [
+            BrinIndex(name="contracts_by_day", fields=["traded_at"], autosummarize=True),
             models.Index(
                 name="unsettled_contracts", fields=["state"], condition=~Q(state="settled")
             ),

@@ -1,6 +1,6 @@
 from django.contrib import admin
 
-from apps.core.web.backoffice import BackOffice
+from apps.core.web.backoffice import BackOffice, LongBackOffice
 from apps.trading import models
 from apps.trading.views import controls, orders, quotations, sales
 
@@ -17,7 +17,7 @@ class BookAdmin(BackOffice):
 
 
 @admin.register(models.Order)
-class OrderAdmin(BackOffice):
+class OrderAdmin(LongBackOffice):
     pages = orders.OrderPages()
     more_columns = ("firm",)
     list_filter = ("state", "side")
@@ -25,7 +25,7 @@ class OrderAdmin(BackOffice):
 
 
 @admin.register(models.Trade)
-class TradeAdmin(BackOffice):
+class TradeAdmin(LongBackOffice):
     pages = orders.TradePages()
     list_filter = ("kind",)
     search_fields = (*_security(), "board")

@@ -12,6 +12,7 @@ from django.utils.html import format_html
 from django_tables2 import Column
 from django_tables2.utils import Accessor
 from unfold.admin import ModelAdmin
+from unfold.paginator import InfinitePaginator
 
 from apps.core import wording
 from apps.core.actors import actor_of
@@ -26,6 +27,7 @@ class BackOffice(ModelAdmin):
     more_columns: ClassVar[tuple[str, ...]] = ()
     actions = None
     list_per_page = 50
+    show_full_result_count = False
     list_filter_sheet = False
     list_before_template = "admin/_buttons.html"
     show_facets = admin.ShowFacets.NEVER
@@ -92,6 +94,12 @@ class BackOffice(ModelAdmin):
         if self.pages.flow is None:
             raise Http404
         return self.pages.row_view(request, pk)
+
+
+class LongBackOffice(BackOffice):
+    """For a table that grows without end: its pages go forwards and back, and are not counted."""
+
+    paginator = InfinitePaginator
 
 
 def _column(name: str, declared: Column) -> Callable[[Any], str]:

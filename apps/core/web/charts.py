@@ -1,6 +1,6 @@
 """The geometry of the portal's charts, drawn by `core/_chart.html` as SVG with no script."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
@@ -113,4 +113,54 @@ def steps(
     chart.line = " ".join(dict.fromkeys(points))
     chart.y_guide = Mark(y(y_guide[0]), y_guide[1]) if y_guide else None
     chart.x_guide = Mark(x(x_guide[0]), x_guide[1]) if x_guide else None
+    return chart
+
+
+def history(points: Sequence[tuple[str, Decimal]], *, y_title: str) -> Chart:
+    """Labelled values at even spaces, joined by a line."""
+    heights = [height for _, height in points]
+    margin = (max(heights) - min(heights)) / 10 or Decimal("0.1")
+    y = Scale(min(heights) - margin, max(heights) + margin, BOTTOM, TOP)
+    places, ticks = _spaced([label for label, _ in points])
+    chart = Chart("", y_title, ticks, y.ticks(wording.price))
+    told = (f"{label}: {wording.price(height)}" for label, height in points)
+    return _dotted(chart, places, map(y, heights), told)
+
+
+def totals(bars: Sequence[tuple[str, Decimal]], *, y_title: str) -> Chart:
+    """Labelled amounts, in the places where `history` puts its values. None is negative."""
+    y = Scale(ZERO, max(height for _, height in bars), BOTTOM, TOP)
+    places, ticks = _spaced([label for label, _ in bars])
+    chart = Chart("", y_title, ticks, y.ticks(compact))
+    width = min(max((RIGHT - LEFT) * 2 // (3 * len(bars)), 1), 60)
+    for x, (label, height) in zip(places, bars, strict=True):
+        top, told = min(y(height), BOTTOM - 1), f"{label}: {wording.number(height, most=2)}"
+        chart.bars.append(Bar(x - width // 2, top, width, BOTTOM - top, told, "on"))
+    return chart
+
+
+def curve(points: Sequence[tuple[Decimal, Decimal, str]], *, x_title: str, y_title: str) -> Chart:
+    """A line through (x, y, label) points, from left to right."""
+    heights = [height for _, height, _ in points]
+    margin = (max(heights) - min(heights)) / 10 or Decimal("0.1")
+    x = Scale(ZERO, points[-1][0], LEFT, RIGHT)
+    y = Scale(min(heights) - margin, max(heights) + margin, BOTTOM, TOP)
+    chart = Chart(x_title, y_title, x.ticks(wording.number), y.ticks(wording.price))
+    told = (f"{label}: {wording.price(height)}" for _, height, label in points)
+    return _dotted(chart, (x(at) for at, _, _ in points), map(y, heights), told)
+
+
+def _spaced(labels: Sequence[str]) -> tuple[list[int], list[Mark]]:
+    """The middle of each one's slot, and as many of their labels as fit."""
+    count = len(labels)
+    places = [LEFT + (RIGHT - LEFT) * (2 * at + 1) // (2 * count) for at in range(count)]
+    short = [label if len(label) <= 16 else f"{label[:15]}…" for label in labels]
+    fitting = (RIGHT - LEFT) // (7 * max(map(len, short)) + 8)
+    return places, [Mark(places[at], short[at]) for at in range(0, count, -(-count // fitting))]
+
+
+def _dotted(chart: Chart, xs: Iterable[int], ys: Iterable[int], labels: Iterable[str]) -> Chart:
+    dots = list(zip(xs, ys, labels, strict=True))
+    chart.line = " ".join(f"{x},{y}" for x, y, _ in dots)
+    chart.bars = [Bar(x - 3, y - 3, 6, 6, label, "dot") for x, y, label in dots]
     return chart

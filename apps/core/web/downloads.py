@@ -16,6 +16,10 @@ def attachment(name: str, content: bytes, media_type: str) -> HttpResponse:
     return response
 
 
+def workbook(name: str, content: bytes) -> HttpResponse:
+    return attachment(f"{name}.xlsx", content, TYPES[".xlsx"][0])
+
+
 def table(kind: str, name: str, header: Sequence[str], rows: Rows) -> HttpResponse:
     if kind == "xlsx":
         return attachment(f"{slugify(name)}.xlsx", write_xlsx(header, rows), TYPES[".xlsx"][0])

@@ -1,32 +1,38 @@
 """A model's pages, declared once: a list, a page for each row and a page for each action."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
+from urllib.parse import urlencode
 
 import django_filters
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.core.paginator import Paginator
 from django.db.models import Model, QuerySet, UUIDField
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
-from django.urls import URLPattern, path
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.urls import URLPattern, path, reverse
+from django.utils.encoding import force_str
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 from django_stubs_ext import StrOrPromise
-from django_tables2 import RequestConfig, Table
+from django_tables2 import Table
+from django_tables2.rows import BoundRow
 
 from apps.core import selectors
 from apps.core.actors import PUBLIC, USERS, Actor, Party, actor_of, any_includes
 from apps.core.models.base import subject
-from apps.core.web import downloads, links, live
+from apps.core.web import downloads, links, live, paging
 from apps.core.web.actions import ActionView, frame
 from apps.core.web.facts import Sections, facts
 from apps.core.workflow import WORKFLOWS, Action, Workflow
 
 ROWS_A_PAGE = 50
+ROWS_EXPORTED_AT_ONCE = 5000  # a longer list is left to a worker
+
+# The portal's pages, by their namespace, once the routes are loaded.
+_LISTS: dict[str, "Pages"] = {}
 
 
 @dataclass(frozen=True)
@@ -86,6 +92,7 @@ class Pages:
         if self.flow:
             patterns.append(path(self.row_route, require_safe(self.row_view), name="detail"))
         patterns += [path(route, view, name=name) for route, view, name in self.action_routes()]
+        _LISTS[str(self.model._meta.model_name)] = self
         return patterns, str(self.model._meta.model_name)
 
     @property
@@ -129,24 +136,36 @@ class Pages:
             raise PermissionDenied
         return redirect_to_login(request.get_full_path())
 
-    def list_view(self, request: HttpRequest) -> HttpResponse:
-        if refused := self.turn_away(request):
-            return refused
-        rows = self.visible(actor_of(request))
-        filters = self.filters(request.GET, rows) if self.filters else None
+    @property
+    def heading(self) -> str:
+        return str(self.title or capfirst(str(self.model._meta.verbose_name_plural)))
+
+    def listed(self, viewer: Actor, asked: QueryDict) -> tuple[Any, Table, QuerySet[Any]]:
+        """The filters, the table and its rows, as a list's query string has them."""
+        rows = self.visible(viewer)
+        filters = self.filters(asked, rows) if self.filters else None
         if filters:
             rows = filters.qs if filters.is_valid() else rows.none()
         table = self.table(rows)
-        RequestConfig(request, paginate=False).configure(table)
+        if order := asked.getlist("sort"):
+            table.order_by = order
         # Rows that tie in the chosen order must not change places between pages.
-        table.data.data = table.data.data.order_by(*table.data.data.query.order_by, "-pk")
+        return filters, table, table.data.data.order_by(*table.data.data.query.order_by, "-pk")
+
+    def list_view(self, request: HttpRequest) -> HttpResponse:
+        if refused := self.turn_away(request):
+            return refused
+        filters, table, rows = self.listed(actor_of(request), request.GET)
+        table.request = request
         if (kind := request.GET.get("export")) and not (filters and filters.errors):
-            header, *lines = table.as_values()
-            return downloads.table(kind, str(self.model._meta.verbose_name_plural), header, lines)
-        page = Paginator(table.rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
-        table.paginate(per_page=ROWS_A_PAGE, page=page.number)
+            if paging.count_up_to(rows, ROWS_EXPORTED_AT_ONCE + 1) > ROWS_EXPORTED_AT_ONCE:
+                return export_later(request, str(self.model._meta.model_name), kind)
+            name = str(self.model._meta.verbose_name_plural)
+            return downloads.table(kind, name, *exported(table, rows))
+        table.page = paging.page(rows, request.GET.get("page"), ROWS_A_PAGE)
+        table.page.object_list = [BoundRow(row, table) for row in table.page.object_list]
         context = {
-            "title": self.title or capfirst(str(self.model._meta.verbose_name_plural)),
+            "title": self.heading,
             "table": table,
             "filters": filters,
             "ticks": self.ticks,
@@ -196,3 +215,31 @@ class Pages:
 
     def _is_public(self, pk: object) -> bool:
         return self.visible(PUBLIC).filter(pk=pk).exists()
+
+
+def exported(table: Table, rows: QuerySet[Any]) -> tuple[list[str], Iterator[list[object]]]:
+    """A table's header and raw values, read a few rows at a time."""
+    columns = [
+        column for column in table.columns.iterall() if not column.column.exclude_from_export
+    ]
+
+    def values(row: BoundRow) -> list[object]:
+        return [force_str(row.get_cell_value(one.name), strings_only=True) for one in columns]
+
+    lines = (values(BoundRow(row, table)) for row in rows.iterator(chunk_size=1000))
+    return [str(column.header) for column in columns], lines
+
+
+def export_later(request: HttpRequest, source: str, kind: str) -> HttpResponse:
+    """Leads to the form that asks a worker for the same rows."""
+    asked = request.GET.copy()
+    for name in ("export", "page"):
+        asked.pop(name, None)
+    query = urlencode({"source": source, "query": asked.urlencode(), "format": kind})
+    return redirect(f"{reverse('export:request')}?{query}")
+
+
+def open_lists(viewer: Actor) -> dict[str, Pages]:
+    """The portal's lists that the viewer may open, by their namespace."""
+    reverse("home")  # a worker may not have loaded the routes yet
+    return {name: pages for name, pages in _LISTS.items() if any_includes(pages.open_to, viewer)}

@@ -1,7 +1,7 @@
 """Printable forms, of labelled lines, and listings, of tables."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from xml.sax.saxutils import escape
 
@@ -11,6 +11,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, LongTable, Paragraph, SimpleDocTemplate, Table
 
 from apps.core import clock, wording
+from apps.core.grids import Grid
 
 _INK, _RULE = colors.HexColor("#0f4c55"), colors.HexColor("#d9e1e3")
 _BODY = ParagraphStyle("body", fontName="Helvetica", fontSize=10, leading=13)
@@ -60,7 +61,7 @@ def listing(
     for heading, (header, *rows), shares in tables:
         widths = [f"{100 * share / sum(shares):.3f}%" for share in shares]
         styles = [
-            _RIGHT if any(isinstance(row[at], Decimal) for row in rows) else _CELL
+            _RIGHT if any(isinstance(row[at], Decimal | _Figure) for row in rows) else _CELL
             for at in range(len(header))
         ]
         story.append(_text(heading, _HEADING))
@@ -76,6 +77,26 @@ def listing(
     )
     SimpleDocTemplate(out, pagesize=landscape(letter), title=title, **margins).build(story)
     return out.getvalue()
+
+
+def grids(title: str, about: str, parts: Iterable[Grid]) -> bytes:
+    """A listing of those that have rows, each column as wide as its longest word or text needs."""
+    tables = []
+    for grid in (part for part in parts if part.rows):
+        rows = [
+            [_Figure(cell.text) if cell.is_figure else cell.text for cell in row]
+            for row in grid.cells()
+        ]
+        shares = [
+            min(max(*map(len, texts), *map(len, heading.split())), 48) + 3
+            for heading, *texts in zip(grid.header, *rows, strict=True)
+        ]
+        tables.append((str(grid.title), [grid.header, *rows], shares))
+    return listing(title, about, tables)
+
+
+class _Figure(str):
+    """Already worded, and set to the right."""
 
 
 def _cell(value: object, style: ParagraphStyle) -> Paragraph:
