@@ -12,6 +12,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
+import pgtrigger
 import pytest
 from django.core.management import call_command
 from django.db import connection, transaction
@@ -20,6 +21,7 @@ from django.test import Client
 from apps.auctions.models import Auction
 from apps.auctions.selectors.auctions import earliest_day
 from apps.auctions.services import allotting, bidding, filing
+from apps.billing.models import Charge
 from apps.core import clock
 from apps.core.actors import CLOCK
 from apps.core.rules.refusals import Refusal
@@ -89,6 +91,8 @@ def build():
         market.do(
             emissions.admit_emission, "listing", market.file_emission(who, code=code, **terms)
         )
+    with pgtrigger.ignore("billing.Charge:append_only"):
+        Charge.objects.all().delete()  # the market opens with nothing owed
 
 
 def refused(action, *args, **kwargs):

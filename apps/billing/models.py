@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 
 from django.db import models
@@ -5,10 +6,33 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import clock, wording
-from apps.core.models.base import AboutSubject, append_only
+from apps.core.models.base import AboutSubject, Stateful, append_only, discreet_id, state_field
 from apps.core.models.fields import AmountField
 from apps.participants.models import Firm
 from apps.rulebook import shipped
+
+COMMISSION, TICKET, LATE_INTEREST = "commission", "fees.ticket", "late_interest"
+KEPT = "kept_commission"
+# What is billed under a name of its own, and the line of the tariff that has its reference codes.
+_NAMED = {
+    COMMISSION: (_("Exchange commission"), "fees.commission_flat_pct"),
+    KEPT: (_("Fees of contracts annulled or rescinded"), "fees.commission_flat_pct"),
+    LATE_INTEREST: (_("Interest on late payment"), "fees.late_local_pct"),
+}
+
+
+def fee_title(fee: str) -> str:
+    if fee in _NAMED:
+        return str(_NAMED[fee][0])
+    book = shipped.load(clock.exchange().rulebook)
+    labels = (book.tariff.get(fee) or book.parameters[fee]).labels
+    return re.sub(r" \((USD|%)\)$", "", labels[wording.language()])
+
+
+def fee_codes(fee: str) -> str:
+    key = _NAMED[fee][1] if fee in _NAMED else fee
+    line = shipped.load(clock.exchange().rulebook).tariff.get(key)
+    return line.codes if line else ""
 
 
 class Charge(AboutSubject):
@@ -49,9 +73,42 @@ class Charge(AboutSubject):
 
     @property
     def title(self) -> str:
-        definition = shipped.load(clock.exchange().rulebook).parameters[self.fee]
-        return definition.labels[wording.language()]
+        return fee_title(self.fee)
 
     @property
     def total(self) -> Decimal:
         return Decimal(self.amount + self.vat)
+
+
+class Subscription(Stateful):
+    """A monthly line of the tariff that a firm holds. Each month that it touches is charged whole.
+
+    It has a `price` only if the tariff leaves that to be agreed.
+    """
+
+    class State(models.TextChoices):
+        ACTIVE = "active", _("In force")
+        ENDED = "ended", _("Ended")
+
+    id = models.UUIDField(primary_key=True, default=discreet_id)
+    state = state_field(State)
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", verbose_name=_("firm"))
+    fee = models.CharField(_("service"), max_length=80)
+    quantity = models.PositiveSmallIntegerField(_("quantity"), default=1)
+    price = AmountField(_("agreed monthly price"), null=True)
+    since = models.DateField(_("from"))
+    until = models.DateField(_("until"), null=True)
+
+    class Meta:
+        verbose_name = _("subscription to a service")
+        verbose_name_plural = _("subscriptions")
+        constraints = [
+            models.UniqueConstraint(
+                name="one_subscription_a_service",
+                fields=["firm", "fee"],
+                condition=Q(state="active"),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return fee_title(self.fee)

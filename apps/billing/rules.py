@@ -7,6 +7,16 @@ from fractions import Fraction
 from apps.core.rules.money import cents, percent
 
 YEAR_DAYS = 360
+MODULES = ("trading", "clearing", "custody", "reference")
+PACKAGE = "fees.data_package"
+
+
+def module_fees(firm_kind: str) -> dict[str, str]:
+    """The data modules that a kind of firm may take, each with its fee (section 6)."""
+    if firm_kind == "vendor":
+        return {module: f"fees.vendor_{module}" for module in ("trading", "reference")}
+    takes_all = firm_kind in ("broker", "custodian", "institution")
+    return {module: f"fees.data_{module}" for module in MODULES if takes_all}
 
 
 @dataclass(frozen=True)

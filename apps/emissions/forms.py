@@ -14,7 +14,7 @@ from apps.rulebook import selectors as rulebook
 
 TERM_FIELDS = (
     *("kind", "code", "series", "registration", "currency", "authorised", "minimum", "multiple"),
-    *("segment", "trades_dirty", "issue_date", *terms.VARYING),
+    *("is_thematic", "segment", "trades_dirty", "issue_date", *terms.VARYING),
 )
 
 
@@ -58,7 +58,7 @@ class _TermsForm(DraftForm):
 
 
 _TERM_SECTIONS = (
-    (_("Amounts"), ("currency", "authorised", "minimum", "multiple")),
+    (_("Amounts"), ("currency", "authorised", "minimum", "multiple", "is_thematic")),
     (_("Dates"), ("issue_date", "maturity", "redemption_pct", "basis")),
     (
         _("Coupons"),

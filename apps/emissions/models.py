@@ -71,6 +71,11 @@ class Emission(Stateful):
     segment = models.CharField(
         _("market segment"), max_length=20, choices=Segment, default=Segment.STANDARD
     )
+    is_thematic = models.BooleanField(
+        _("thematic"),
+        default=False,
+        help_text=_("A green, social or sustainable emission. It pays lower fees."),
+    )
     trades_dirty = models.BooleanField(
         _("trades by dirty price"),
         default=False,

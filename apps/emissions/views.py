@@ -66,6 +66,10 @@ class EmissionPages(Pages):
         return [
             (_("Review"), review),
             (_("Security"), ["issuer", "kind", "code", "series", "registration", "segment"]),
+            (
+                _("Thematic emission"),
+                [(_("Green, social or sustainable"), row.is_thematic or None)],
+            ),
             (_("Amounts"), ["currency", "authorised", "placed", "minimum", "multiple"]),
             (_("Dates"), ["issue_date", "maturity", "redemption_pct", "basis"]),
             (_("Coupons"), coupons),
@@ -78,6 +82,10 @@ class EmissionPages(Pages):
         if row.state not in Emission.PUBLIC_STATES:
             return []
         buttons = [Button(_("Its auctions"), f"{reverse('auction:list')}?emission={row.pk}")]
+        if row.segment != Emission.Segment.RESTRICTED:
+            buttons.append(
+                Button(_("Prices and volumes"), reverse("market:security", args=[row.code]))
+            )
         if viewer.user_id:
             buttons.append(Button(_("Its market"), f"{reverse('screen:list')}?emission={row.code}"))
         is_placed_here = (

@@ -42,8 +42,9 @@ def conversion(
 
 
 def reference_names() -> list[str]:
-    """Those that some listed emission follows."""
-    return sorted(set(listed().values_list("reference_rate", flat=True)) - {""})
+    """Those that some listed emission follows, and those that price late payment."""
+    late = {name for name, _spread in rulebook().late_interest.values()}
+    return sorted(late | set(listed().values_list("reference_rate", flat=True)) - {""})
 
 
 def reference_rate(name: str, *, before: date, max_age_days: int) -> ReferenceRate:

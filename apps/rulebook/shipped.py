@@ -27,6 +27,17 @@ class Definition:
 
 
 @dataclass(frozen=True)
+class Fee:
+    """A line of the tariff. Its `key` is a parameter's, unless it is priced case by case."""
+
+    key: str
+    section: Mapping[str, str]
+    basis: str
+    codes: str
+    labels: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class Rulebook:
     name: str
     time_zone: str
@@ -44,6 +55,8 @@ class Rulebook:
     ratings: Mapping[str, Mapping[str, Mapping[str, str]]]
     rising: list[list[str]]
     parameters: Mapping[str, Definition]
+    tariff: Mapping[str, Fee]
+    late_interest: Mapping[str, list[str]]
 
     @property
     def defaults(self) -> Parameters:
@@ -64,6 +77,9 @@ def names() -> list[str]:
 @cache
 def load(name: str) -> Rulebook:
     data = tomllib.loads((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
+    prices = tomllib.loads((_FOLDER / "tariffs" / f"{name}.toml").read_text(encoding="utf-8"))
+    parameters = dict([*_definitions(data["parameters"]), *_cells(data["grids"], data["axes"])])
+    tariff = {fee.key: fee for fee in _fees(prices["sections"], parameters)}
     return Rulebook(
         **data["exchange"],
         calendar=data["calendar"],
@@ -73,8 +89,25 @@ def load(name: str) -> Rulebook:
         repo_classes=data["repo_classes"],
         ratings=data["ratings"],
         rising=data["checks"]["rising"],
-        parameters=dict([*_definitions(data["parameters"]), *_cells(data["grids"], data["axes"])]),
+        parameters=parameters,
+        tariff=tariff,
+        late_interest=prices["late_interest"],
     )
+
+
+def _fees(sections: list[dict[str, Any]], parameters: dict[str, Definition]) -> Iterator[Fee]:
+    """Adds to `parameters` those that the tariff itself defines."""
+    for number, section in enumerate(sections, start=1):
+        heading = dict(zip(("en", "es"), section["labels"], strict=True))
+        for name, basis, codes, *own in section["lines"]:
+            key = name if "." in name else f"fees.{name}"
+            labels = {"en": own[1], "es": own[2]} if own else parameters[key].labels
+            if own and own[0]:
+                unit = "%" if key.endswith("_pct") else "USD"
+                named = {language: f"{text} ({unit})" for language, text in labels.items()}
+                source = f"Reglas, Tarifas §{number}"
+                parameters.setdefault(key, Definition(Decimal(own[0]), source, named))
+            yield Fee(key, heading, basis, codes, labels)
 
 
 def _definitions(groups: Mapping[str, Any]) -> Iterator[tuple[str, Definition]]:

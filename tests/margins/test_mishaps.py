@@ -47,6 +47,14 @@ def test_each_call_is_charged(desk):
     assert ("margin_call", 15) in charges("ALFA")
 
 
+def test_each_valuation_charges_once_for_a_contributed_emission_and_not_for_the_underlying(desk):
+    cover = running(desk).cover
+    for _ in range(2):
+        desk.do(collateral.contribute_securities, OFFICE, cover, emission=OTHER, quantity=MILLION)
+    fall(desk, 90, TUESDAY)
+    assert [amount for fee, amount in charges("ALFA") if fee == "trust_valuation"] == [10]
+
+
 def test_a_repo_brought_forward_to_tomorrow_owes_its_open_call_no_more(desk):
     repo = running(desk)
     fall(desk, 85, TUESDAY)

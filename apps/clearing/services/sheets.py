@@ -34,6 +34,8 @@ item_flow = Workflow(SheetItem, visible=selectors.items, firms=("payer_id", "pay
 ITEM_HANDLERS: dict[str, Callable[[QuerySet[SheetItem]], None]] = {}
 # By `kind` too: an item that its payer cannot bear is dropped, not carried, and this is called.
 NOT_CARRIED: dict[str, Callable[[QuerySet[SheetItem]], None]] = {}
+# Each leaves out the charges that it has billed, which it does under the firm's `charges` lock.
+BILLED_ELSEWHERE: list[Callable[[QuerySet[Charge]], QuerySet[Charge]]] = []
 
 
 @dataclass(frozen=True)
@@ -122,10 +124,12 @@ def post_item(
     _("Collect charges on the sheet"), by=[OPERATIONS], form=forms.CollectForm, second_person=True
 )
 def collect_charges(*, actor: Actor, member: Firm, until: date) -> list[SheetItem]:
-    """Each of the member's charges up to that day that is on no sheet yet, with its VAT."""
+    """Each of the member's charges up to that day that is on no sheet or invoice, with its VAT."""
     locks.take(f"charges:{member.pk}")
     ends = clock.at(until + timedelta(days=1), time.min)
     charges = selectors.uncollected(Charge.objects.filter(firm=member, at__lt=ends, amount__gt=0))
+    for leave_out in BILLED_ELSEWHERE:
+        charges = leave_out(charges)
     items = [
         Item(
             *("charge", charge, member.pk, None, charge.currency, charge.total),

@@ -45,6 +45,7 @@ def value_positions(run: MarginDay, *, actor: Actor) -> None:
     assessor = Assessor(run.day)
     forwards.keep_pledges()
     _read(assessor, _valued())
+    _charge_valuations(run)
     _keep_pools(assessor)
     if Cover.objects.filter(state=Cover.State.OPEN).exists():
         expect_run(assessor.next_day)
@@ -129,6 +130,19 @@ def _read(assessor: Assessor, covers: QuerySet[Cover]) -> None:
         notices.notify(
             notices.people([OPERATIONS]), text, f"{reverse('cover:list')}?standing=unpriced"
         )
+
+
+def _charge_valuations(run: MarginDay) -> None:
+    """Each custodian pays once for each emission among its contributions."""
+    given = Collateral.objects.filter(
+        cover__in=_valued(), origin=Collateral.Origin.GIVEN, emission__isnull=False
+    )
+    held = given.values_list("cover__member", "asset").distinct().order_by("cover__member", "asset")
+    causes = [
+        Cause(member, run, Text("Valuation of %(code)s in trust", code=code), code)
+        for member, code in held
+    ]
+    charge("fees.trust_valuation", causes)
 
 
 def _call(run: MarginDay) -> None:

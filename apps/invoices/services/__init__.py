@@ -1,0 +1,3 @@
+from apps.invoices.services import events, issuing, months, paying
+
+__all__ = ["events", "issuing", "months", "paying"]
