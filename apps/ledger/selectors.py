@@ -43,6 +43,12 @@ def balances(viewer: Actor) -> QuerySet[Account]:
     )
 
 
+def sub_accounts(viewer: Actor) -> QuerySet[Account]:
+    """Each balance as the ledger keeps it, empty ones included."""
+    rows = Account.objects.filter(_own(viewer)).exclude(purpose=Account.Purpose.OUTSIDE)
+    return rows.select_related("member", "custody")
+
+
 def cash(viewer: Actor) -> QuerySet[Account]:
     return balances(viewer).filter(custody=None)
 
