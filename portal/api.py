@@ -1,11 +1,11 @@
 """The routes of `/api/v1/`."""
 
-from django.urls import path
+from django.urls import include, path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
 from apps.auctions.api import Auctions, Bids
-from apps.billing.api import Charges
+from apps.billing.api import Charges, Subscriptions, Tariff
 from apps.bulletins.api import Bulletins, DistributionLists
 from apps.cfds.api import CfdAdvances, CfdDefaults, CfdGuarantees, CfdMovements, CfdReports, Cfds
 from apps.clearing.api.allocations import Agreements, Allocations, Extensions, Sides
@@ -16,6 +16,8 @@ from apps.core.api import views as core
 from apps.emissions.api import Emissions
 from apps.facilities.api import Acceptances, CurrencyOffers, FacilitySwitches, FxLicences
 from apps.forwards.api import FxForwards
+from apps.feeds import api as feeds
+from apps.invoices.api import InvoicedEvents, Invoices
 from apps.issuers.api import Issuers
 from apps.ledger.api import Balances, Deposits, Statement
 from apps.margins.api import Covers, MarginCalls
@@ -23,7 +25,9 @@ from apps.marketdata.api import Rates, ReferenceRates
 from apps.offmarket.api import OffMarketRequests
 from apps.participants.api import CustodyAccounts, Firms, Users
 from apps.payments.api import Entitlements, Payments
+from apps.publications import api as publications
 from apps.registrations.api import Registrations
+from apps.reports import api as reports
 from apps.repos.api.offers import RepoAnswers, RepoOffers, RepoQuotations
 from apps.repos.api.repos import Rebates, RepoLimits, Repos, RepoTransfers
 from apps.rulebook.api import Holidays, Parameters
@@ -101,6 +105,12 @@ RESOURCES = {
     "entitlements": Entitlements,
     "reference-rates": ReferenceRates,
     "charges": Charges,
+    "subscriptions": Subscriptions,
+    "invoices": Invoices,
+    "invoiced-events": InvoicedEvents,
+    "daily-bulletins": publications.Editions,
+    "saved-reports": reports.SavedReports,
+    "exports": reports.Exports,
     "firms": Firms,
     "users": Users,
     "custody-accounts": CustodyAccounts,
@@ -108,6 +118,8 @@ RESOURCES = {
     "parameters": Parameters,
     "holidays": Holidays,
 }
+
+_FIGURES = ("tariff", "data", "reports/run", "search", "statistics/session")
 
 router = SimpleRouter()
 for prefix, resource in RESOURCES.items():
@@ -118,7 +130,16 @@ urlpatterns = [
     path(
         "",
         core.Root.as_view(
-            resources=[*RESOURCES, "market", "events", "inbox", "clock", "schema", "docs"]
+            resources=[
+                *RESOURCES,
+                "market",
+                "events",
+                "inbox",
+                "clock",
+                "schema",
+                "docs",
+                *_FIGURES,
+            ]
         ),
         name="root",
     ),
@@ -127,6 +148,11 @@ urlpatterns = [
     path("clock/", core.Clock.as_view(), name="clock"),
     path("market/", market.Overview.as_view(), name="market"),
     path("market/<str:code>/", market.Depth.as_view(), name="depth"),
+    path("statistics/", include((publications.urlpatterns, "statistics"))),
+    path("data/", include((feeds.urlpatterns, "data"))),
+    path("tariff/", Tariff.as_view(), name="tariff"),
+    path("reports/run/", reports.Run.as_view(), name="report"),
+    path("search/", reports.Search.as_view(), name="search"),
     path("events/", core.Events.as_view(), name="events"),
     path("inbox/", core.Inbox.as_view(), name="inbox"),
     path("iso20022/holdings/", HoldingsReport.as_view(), name="semt002"),

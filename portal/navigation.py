@@ -127,6 +127,22 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
             (_("Custody accounts"), "custodyaccount", (USERS,)),
             ("ISO 20022", "iso:holdings", _FIRMS),
             (_("Charges"), "charge", (USERS,)),
+            (_("Invoices"), "invoice", (USERS,)),
+            (_("Subscriptions"), "subscription", (USERS,)),
+        ],
+    ),
+    (
+        _("Information"),
+        [
+            (_("The day's market"), "market:show", _ALL),
+            (_("Yield curves"), "curves:show", _ALL),
+            (_("Liquidity and haircuts"), "liquidity:show", _ALL),
+            (_("Daily bulletins"), "edition", _ALL),
+            (_("Members"), "members:show", _ALL),
+            (_("Reports"), "report:show", (USERS,)),
+            (_("Saved reports"), "savedreport", (USERS,)),
+            (_("Exports"), "export", (USERS,)),
+            (_("Data modules"), "modules:show", (USERS,)),
         ],
     ),
     (
@@ -136,6 +152,7 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
             (_("Reference rates"), "referencerate", _ALL),
             (_("FX forwards"), "forward_figures:show", _ALL),
             (_("Holidays"), "holiday", _ALL),
+            (_("Tariff"), "tariff:show", _ALL),
             (_("Market parameters"), "parameter", _ALL),
         ],
     ),
@@ -246,7 +263,16 @@ _ADMIN_MENU = [
             (_("Payments to holders"), "payments_payment", "payments"),
             (_("Entitlements"), "payments_entitlement", "pie_chart"),
             (_("Reconciliations"), "clearing_reconciliation", "rule"),
+        ],
+    ),
+    (
+        _("Billing and information"),
+        [
             (_("Charges"), "billing_charge", "request_quote"),
+            (_("Subscriptions"), "billing_subscription", "subscriptions"),
+            (_("Invoices"), "invoices_invoice", "receipt"),
+            (_("Billing months"), "invoices_month", "calendar_month"),
+            (_("Daily bulletins"), "publications_edition", "newspaper"),
         ],
     ),
     (
@@ -324,6 +350,8 @@ def admin_sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             "icon": "monitoring",
             "link": reverse("admin:clearing_batch_board"),
         },
+        {"title": _("Search"), "icon": "search", "link": reverse("search")},
+        {"title": _("Reports"), "icon": "bar_chart", "link": reverse("report:show")},
         {"title": _("Inbox"), "icon": "inbox", "link": reverse("inbox")},
     ]
     groups = [

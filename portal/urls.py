@@ -3,7 +3,7 @@ from django.urls import include, path
 
 from apps.auctions.views.auctions import AuctionPages
 from apps.auctions.views.bids import BidPages
-from apps.billing.views import ChargePages
+from apps.billing.views import ChargePages, SubscriptionPages, tariff_urls
 from apps.bulletins.views import BulletinPages, DistributionListPages
 from apps.cfds.views import collateral as cfd_collateral
 from apps.cfds.views import contracts as cfds
@@ -17,6 +17,8 @@ from apps.core import views as core
 from apps.emissions.views import EmissionPages
 from apps.facilities.views import pages as facilities
 from apps.forwards import views as forwards
+from apps.feeds import views as feeds
+from apps.invoices import views as invoices
 from apps.issuers.views import IssuerPages
 from apps.ledger.views import BalancePages, DepositPages, StatementPages
 from apps.margins.views import what_if
@@ -25,7 +27,11 @@ from apps.marketdata.views import RatePages, ReferenceRatePages
 from apps.offmarket.views import OffMarketPages
 from apps.participants.views.directory import CustodyAccountPages, FirmPages, UserPages
 from apps.payments.views import EntitlementPages, PaymentPages
+from apps.publications.views import market as public
+from apps.publications.views.editions import EditionPages
 from apps.registrations.views import RegistrationPages
+from apps.reports.views import reports
+from apps.reports.views.kept import ExportPages, SavedPages
 from apps.repos.views import statistics
 from apps.repos.views.offers import OfferPages, RepoAnswerPages, RepoQuotationPages
 from apps.repos.views.repos import RebatePages, RepoLimitPages, RepoPages, TransferPages
@@ -103,6 +109,12 @@ PAGES = {
     "entitlements": EntitlementPages(),
     "reference-rates": ReferenceRatePages(),
     "charges": ChargePages(),
+    "subscriptions": SubscriptionPages(),
+    "invoices": invoices.InvoicePages(),
+    "invoiced-events": invoices.ItemPages(),
+    "daily-bulletins": EditionPages(),
+    "saved-reports": SavedPages(),
+    "exports": ExportPages(),
     "firms": FirmPages(),
     "users": UserPages(),
     "custody-accounts": CustodyAccountPages(),
@@ -120,6 +132,14 @@ urlpatterns = [
     path("repo-yields/", include(statistics.urls)),
     path("facilities/", include(facilities.urls)),
     path("forward-figures/", include(forwards.urls)),
+    path("market/", include(public.urls)),
+    path("curves/", include(public.curve_urls)),
+    path("liquidity/", include(public.liquidity_urls)),
+    path("members/", include(public.member_urls)),
+    path("tariff/", include(tariff_urls)),
+    path("data-modules/", include(feeds.urls)),
+    path("reports/", include(reports.urls)),
+    path("search/", reports.search, name="search"),
     path("outlook/", include(today.urls)),
     path("iso20022/", include(depositories.urls)),
     path("account/", include("apps.participants.urls")),

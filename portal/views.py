@@ -21,6 +21,7 @@ from apps.emissions.services import UNDER_REVIEW, file_emission
 from apps.issuers.models import Issuer
 from apps.issuers.selectors import issuers
 from apps.ledger.selectors import cash
+from apps.publications.views.market import front_page
 from apps.trading.services.orders import enter_order
 
 _SHOWN = 6
@@ -37,6 +38,8 @@ def home(request: HttpRequest) -> HttpResponse:
         "results": results,
         "bulletins": published()[:_SHOWN],
     }
+    if viewer.user_id is None:
+        context["front"] = front_page()
     if viewer.user_id is None and results:
         latest = results[0]
         context |= {

@@ -15,6 +15,7 @@ from apps.sandbox.simulation.engine import ask
 from portal.api import RESOURCES
 from tests.cfds.scene import facilities_scene
 from tests.clearing.scene import scene as clearing_scene
+from tests.invoices.scene import DATA_ROUTES, billing_scene
 from tests.market import BILL, BOND, PDF, PEOPLE, THURSDAY
 from tests.repos.scene import repos_scene, start_a_repo
 from tests.trading.scene import trading_scene
@@ -226,7 +227,25 @@ ACCESS = {
     "contract": {"list": USERS, "detail history ticket": STAFF | ALFA | {"issuer"}},
     "account": {"list": USERS, "cash securities": OPERATIONS, "transfer": CUSTODIANS},
     "line": {"list": USERS},
-    "charge": {"list": USERS},
+    "charge": {"list": USERS, "enter": OPERATIONS},
+    "subscription": {
+        "list": USERS,
+        "subscribe": BACK_OFFICES | {"alfa_administrator", "vendor"},
+        "enrol": OPERATIONS,
+        "detail history": STAFF | ALFA,
+        "end": OPERATIONS | {"alfa_back_office", "alfa_administrator"},
+    },
+    "invoice": {
+        "list": USERS,
+        "detail history pdf xlsx": STAFF | ALFA,
+        "issue record credit": OPERATIONS,
+        "pay": {"alfa_back_office"},
+    },
+    "invoiceitem": {"list": USERS},
+    "month": {"list detail": STAFF},
+    "edition": {"list detail history pdf xlsx": ALL},
+    "savedreport": {"list save delete": USERS},
+    "export": {"list request": USERS, "detail history file discard": {"alfa"}},
     "deposit": {
         "list": USERS,
         "cash securities": CUSTODIANS | ISSUERS,
@@ -312,6 +331,11 @@ OTHERS = {
     "api:clock api:inbox api:market api:depth screen:list screen:live": USERS,
     "outlook:show what_if:show": USERS,
     "repo_yields:show": ALL,
+    "market:show market:security curves:show liquidity:show members:show tariff:show search": ALL,
+    "report:show modules:show api:report api:search api:tariff api:data:index": USERS,
+    "api:statistics:session api:statistics:curves api:statistics:liquidity": USERS,
+    "api:statistics:members api:statistics:security": USERS,
+    " ".join(DATA_ROUTES): ALFA,
     "api:events iso:holdings api:semt002": USERS - STAFF,
     "document api:document": STAFF | {"issuer"},
     "admin:index admin:jsi18n admin:search sandbox:clock sandbox:next_event sandbox:mail": STAFF,
@@ -352,6 +376,7 @@ def scene(market):
         **valuation_scene(market),
         **repos_scene(market),
         **clearing,
+        **billing_scene(market),
         "approval": ask(movements.record_cash, market.actor("operations"), **cash),
         "auction": auction,
         "contract": Contract.objects.get(buyer__code="ALFA", venue="LICI"),

@@ -21,6 +21,7 @@ from apps.rulebook.rules.calendar import Calendar
 from apps.sandbox import services
 from apps.sandbox.simulation import (
     back_office,
+    billing,
     blocks,
     books,
     borrowing,
@@ -51,6 +52,7 @@ PLAYERS = (
     borrowing,
     hedging,
     reviving,
+    billing,
 )
 DEMO_DAYS, DEMO_SEED = 6, 1
 _STEPS = [step for player in PLAYERS for step in player.STEPS]

@@ -1,0 +1,107 @@
+"""The one search box. It asks each list for what that list would show, and so can reveal no more."""
+
+import re
+import uuid
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import admin
+from django.db.models import Q, QuerySet, UUIDField
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.actors import Actor, any_includes
+from apps.core.grids import Column, Grid, Named
+from apps.core.web.links import admin_url
+from apps.core.web.pages import Pages, open_lists
+from apps.publications.selectors import indicators, record
+
+_SHOWN, _SHORTEST = 5, 2
+# These grow by the thousand each day: they are found by number, and searched in their own lists.
+_BY_NUMBER = ("contract", "order", "book", "mark", "repooffer", "repo", "cover", "allocation")
+_COLUMNS = (Column("title", _("Found")), Column("state", _("State")), Column("url", _("Address")))
+_NUMBER = re.compile(r"(?:[^\W\d_]+\.? +|#)?([0-9]{1,18})")
+
+
+def find(viewer: Actor, words: str) -> list[Grid]:
+    """A table for each kind of thing that matches. A number may follow a word, as in "contract 12"."""
+    words = " ".join(words.split())
+    if not words:
+        return []
+    found = [
+        *_public(words),
+        *(_in(pages, viewer, words, in_portal) for pages, in_portal in _lists(viewer)),
+    ]
+    return [grid for grid in found if grid.rows]
+
+
+def _lists(viewer: Actor) -> Iterator[tuple[Pages, bool]]:
+    """Those whose rows have a page, contracts first, and whether the portal has them."""
+    portal = open_lists(viewer)
+    yield from (
+        (portal[name], True)
+        for name in sorted(portal, key=lambda name: name != "contract")
+        if portal[name].flow
+    )
+    for model, office in admin.site._registry.items() if viewer.is_staff else ():
+        pages = office.pages  # type: ignore[attr-defined]
+        if (
+            model._meta.model_name not in portal
+            and pages.flow
+            and any_includes(pages.open_to, viewer)
+        ):
+            yield pages, False
+
+
+def _public(words: str) -> Iterator[Grid]:
+    if len(words) < _SHORTEST:
+        return
+    rows = [
+        _row(f"{one} · {one.code}", one, reverse("market:security", args=[one.code]))
+        for one in record.securities().filter(code__iexact=words)
+    ]
+    yield Grid(_("Prices and volumes"), _COLUMNS, rows)
+    members = indicators.member_firms().filter(Q(name__icontains=words) | Q(code__iexact=words))
+    rows = [_row(one.name, one, reverse("members:show")) for one in members[:_SHOWN]]
+    yield Grid(_("Members"), _COLUMNS, rows)
+
+
+def _in(pages: Pages, viewer: Actor, words: str, in_portal: bool) -> Grid:
+    visible, name = pages.visible(viewer), str(pages.model._meta.model_name)
+    key, matches = _key(pages, words), []
+    found = list(visible.filter(pk=key)) if key is not None else []
+    search = pages.filters.base_filters.get("search") if pages.filters else None
+    if search and len(words) >= _SHORTEST and name not in _BY_NUMBER:
+        matches = list(_searched(pages, visible, words)[: _SHOWN + 1])
+    found += [row for row in matches[:_SHOWN] if row not in found]
+    rows = [_row(str(row), row, _url(row, in_portal)) for row in found]
+    if len(matches) > _SHOWN and in_portal:
+        rest = f"{reverse(f'{name}:list')}?{urlencode({'search': words})}"
+        rows.append((Named("…", _("See all"), rest), "", rest))
+    return Grid(pages.heading, _COLUMNS, rows)
+
+
+def _searched(pages: Pages, visible: QuerySet[Any], words: str) -> QuerySet[Any]:
+    """By the list's own box alone, without the filters that it applies by default."""
+    assert pages.filters
+    found: QuerySet[Any] = pages.filters({}, visible).filters["search"].filter(visible, words)
+    return found
+
+
+def _key(pages: Pages, words: str) -> object:
+    if not isinstance(pages.model._meta.pk, UUIDField):
+        number = _NUMBER.fullmatch(words)
+        return int(number[1]) if number else None
+    try:
+        return uuid.UUID(words)
+    except ValueError:
+        return None
+
+
+def _url(row: Any, in_portal: bool) -> str:
+    return str(row.get_absolute_url() if in_portal else admin_url(type(row), "change", row.pk))
+
+
+def _row(title: str, row: Any, url: str) -> tuple[Named, object, str]:
+    return Named(title, title, url), Named(row.state, row.state_label), url

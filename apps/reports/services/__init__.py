@@ -1,0 +1,3 @@
+from apps.reports.services import exporting, saving
+
+__all__ = ["exporting", "saving"]
