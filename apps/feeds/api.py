@@ -114,7 +114,6 @@ def _view(module: str, data: DataSet) -> Any:
         "results": data.serializer(many=True),
     }
     described = extend_schema(
-        operation_id=f"data_{module}_{data.name}".replace("-", "_"),
         description=data.about,
         parameters=[input_schema(ChangesForm)],
         responses={200: inline_serializer(f"{name}Changes", page), "4XX": ErrorSerializer},
