@@ -15,8 +15,8 @@ from apps.contracts.api import Contracts
 from apps.core.api import views as core
 from apps.emissions.api import Emissions
 from apps.facilities.api import Acceptances, CurrencyOffers, FacilitySwitches, FxLicences
-from apps.forwards.api import FxForwards
 from apps.feeds import api as feeds
+from apps.forwards.api import FxForwards
 from apps.invoices.api import InvoicedEvents, Invoices
 from apps.issuers.api import Issuers
 from apps.ledger.api import Balances, Deposits, Statement

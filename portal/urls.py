@@ -16,8 +16,8 @@ from apps.contracts.views import ContractPages
 from apps.core import views as core
 from apps.emissions.views import EmissionPages
 from apps.facilities.views import pages as facilities
-from apps.forwards import views as forwards
 from apps.feeds import views as feeds
+from apps.forwards import views as forwards
 from apps.invoices import views as invoices
 from apps.issuers.views import IssuerPages
 from apps.ledger.views import BalancePages, DepositPages, StatementPages

@@ -16,8 +16,8 @@ class Migration(migrations.Migration):
     dependencies = [
         ("billing", "0002_subscription"),
         ("clearing", "0003_reductions"),
-        ("contracts", "0002_contract_contracts_by_day"),
-        ("emissions", "0002_emission_is_thematic"),
+        ("contracts", "0003_contracts_by_day"),
+        ("emissions", "0003_thematic"),
         ("participants", "0001_initial"),
     ]
 

@@ -134,8 +134,9 @@ def _read(assessor: Assessor, covers: QuerySet[Cover]) -> None:
 
 def _charge_valuations(run: MarginDay) -> None:
     """Each custodian pays once for each emission among its contributions."""
+    marked = Cover.objects.filter(state=Cover.State.OPEN).exclude(kind=Cover.Kind.SALE)
     given = Collateral.objects.filter(
-        cover__in=_valued(), origin=Collateral.Origin.GIVEN, emission__isnull=False
+        cover__in=marked, origin=Collateral.Origin.GIVEN, emission__isnull=False
     )
     held = given.values_list("cover__member", "asset").distinct().order_by("cover__member", "asset")
     causes = [

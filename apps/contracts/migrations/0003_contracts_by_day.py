@@ -6,8 +6,8 @@ from django.db import migrations
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("contracts", "0001_initial"),
-        ("emissions", "0002_emission_is_thematic"),
+        ("contracts", "0002_facilities"),
+        ("emissions", "0002_facilities"),
         ("participants", "0001_initial"),
     ]
 
