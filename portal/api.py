@@ -8,11 +8,13 @@ from apps.auctions.api import Auctions, Bids
 from apps.billing.api import Charges, Subscriptions, Tariff
 from apps.bulletins.api import Bulletins, DistributionLists
 from apps.cfds.api import CfdAdvances, CfdDefaults, CfdGuarantees, CfdMovements, CfdReports, Cfds
+from apps.certificates.api import CertificateOffers, CertificateRequests, Certificates
 from apps.clearing.api.allocations import Agreements, Allocations, Extensions, Sides
 from apps.clearing.api.sheets import HoldingsReport, SheetItems, Sheets
 from apps.clearing.api.shortfalls import Incidents, Positions, Shortfalls
 from apps.contracts.api import Contracts
 from apps.core.api import views as core
+from apps.corporate.api import Excesses, IssuerHome, OutsidePlacements, Splits
 from apps.emissions.api import Emissions
 from apps.facilities.api import Acceptances, CurrencyOffers, FacilitySwitches, FxLicences
 from apps.feeds import api as feeds
@@ -26,6 +28,7 @@ from apps.offmarket.api import OffMarketRequests
 from apps.participants.api import CustodyAccounts, Firms, Users
 from apps.payments.api import Entitlements, Payments
 from apps.publications import api as publications
+from apps.programmes.api import Programmes
 from apps.registrations.api import Registrations
 from apps.reports import api as reports
 from apps.repos.api.offers import RepoAnswers, RepoOffers, RepoQuotations
@@ -42,6 +45,13 @@ from apps.valuation.api import Marks, Ratings, Valuations, Vectors
 RESOURCES = {
     "auctions": Auctions,
     "bids": Bids,
+    "certificate-offers": CertificateOffers,
+    "certificate-requests": CertificateRequests,
+    "certificates": Certificates,
+    "programmes": Programmes,
+    "outside-placements": OutsidePlacements,
+    "splits": Splits,
+    "excesses": Excesses,
     "requests": Requests,
     "orders": Orders,
     "trades": Trades,
@@ -133,6 +143,7 @@ urlpatterns = [
             resources=[
                 *RESOURCES,
                 "market",
+                "issuer-home",
                 "events",
                 "inbox",
                 "clock",
@@ -153,6 +164,7 @@ urlpatterns = [
     path("tariff/", Tariff.as_view(), name="tariff"),
     path("reports/run/", reports.Run.as_view(), name="report"),
     path("search/", reports.Search.as_view(), name="search"),
+    path("issuer-home/", IssuerHome.as_view(), name="issuer_home"),
     path("events/", core.Events.as_view(), name="events"),
     path("inbox/", core.Inbox.as_view(), name="inbox"),
     path("iso20022/holdings/", HoldingsReport.as_view(), name="semt002"),

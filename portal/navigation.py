@@ -1,6 +1,7 @@
 """The menus of the portal and the admin, and the rest of what frames every page."""
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from django.http import HttpRequest
@@ -10,6 +11,8 @@ from django_stubs_ext import StrOrPromise
 
 from apps.core import clock, selectors
 from apps.core.actors import FIRM_ROLES, PUBLIC, USERS, VISITORS, Party, Role, any_includes
+from apps.corporate.selectors.home import own_issuers
+from apps.issuers.selectors import certificate_issuers
 from apps.sandbox import cast
 from apps.sandbox.views import coming_event, visited_logins
 
@@ -17,6 +20,10 @@ _ALL = (VISITORS, USERS)
 _FIRMS = (Party(FIRM_ROLES),)
 _BROKERS = (Party(FIRM_ROLES, kinds=("broker",)),)
 _BIDDERS = (Party(FIRM_ROLES, kinds=("broker", "custodian", "institution")),)
+_ISSUERS = (Party(FIRM_ROLES, when=lambda actor, row: own_issuers(actor).exists()),)
+_CERTIFICATE_ISSUERS = (
+    Party(FIRM_ROLES, when=lambda actor, row: certificate_issuers(actor).exists()),
+)
 
 
 @dataclass(frozen=True)
@@ -87,13 +94,30 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
             (_("Authorisations"), "fxlicence", _BIDDERS),
         ],
     ),
-    (_("Auctions"), [(_("Auctions"), "auction", _ALL), (_("Our bids"), "bid", _BIDDERS)]),
+    (
+        _("Auctions"),
+        [
+            (_("Auctions"), "auction", _ALL),
+            (_("Our bids"), "bid", _BIDDERS),
+            (_("Issuers' window (VELP)"), "certificateoffer", (USERS,)),
+            (
+                _("Requests for certificates"),
+                "certificaterequest",
+                (*_BIDDERS, *_CERTIFICATE_ISSUERS),
+            ),
+            (_("Certificates placed"), "certificate", _CERTIFICATE_ISSUERS),
+            (_("Outside placements"), "outsideplacement", _ALL),
+            (_("Issuer's home"), "issuer_home:show", _ISSUERS),
+        ],
+    ),
     (
         _("Securities"),
         [
             (_("Emissions"), "emission", _ALL),
             (_("Issuers"), "issuer", _ALL),
+            (_("Programmes"), "programme", _ALL),
             (_("Market notices"), "bulletin", _ALL),
+            (_("Splits"), "split", _ALL),
             (_("Collateral margins"), "mark", _ALL),
             (_("Daily valuations"), "valuation", _ALL),
             (_("Risk ratings"), "rating", _ALL),
@@ -124,6 +148,7 @@ _MENU: list[tuple[StrOrPromise, list[tuple[StrOrPromise, str, tuple[Party, ...]]
             (_("Deposits"), "deposit", (USERS,)),
             (_("Payments to holders"), "payment", (USERS,)),
             (_("Entitlements"), "entitlement", (USERS,)),
+            (_("Holding caps"), "excess", _BIDDERS),
             (_("Custody accounts"), "custodyaccount", (USERS,)),
             ("ISO 20022", "iso:holdings", _FIRMS),
             (_("Charges"), "charge", (USERS,)),
@@ -175,6 +200,11 @@ _ADMIN_MENU = [
             (_("Market notices"), "bulletins_bulletin", "newspaper"),
             (_("Auctions"), "auctions_auction", "gavel"),
             (_("Bids of closed auctions"), "auctions_bid", "drafts"),
+            (_("Issuers' window (VELP)"), "certificates_certificateoffer", "storefront"),
+            (_("Requests for certificates"), "certificates_certificaterequest", "forum"),
+            (_("Certificates placed"), "certificates_certificate", "workspace_premium"),
+            (_("Programmes"), "programmes_programme", "account_tree"),
+            (_("Outside placements"), "corporate_outsideplacement", "output"),
         ],
     ),
     (
@@ -262,6 +292,8 @@ _ADMIN_MENU = [
             (_("Deposits"), "ledger_deposit", "move_to_inbox"),
             (_("Payments to holders"), "payments_payment", "payments"),
             (_("Entitlements"), "payments_entitlement", "pie_chart"),
+            (_("Splits"), "corporate_split", "call_split"),
+            (_("Holding caps"), "corporate_excess", "vertical_align_top"),
             (_("Reconciliations"), "clearing_reconciliation", "rule"),
         ],
     ),
@@ -312,12 +344,13 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     menu: list[Link] = []
     tabs: list[Link] = []
     for title, pages in _MENU:
+        shown = (page for page in pages if any_includes(page[2], viewer))
+        is_here = any(name.split(":")[0] == here for _label, name, _parties in pages)
         links = [
             Link(
                 label, reverse(name if ":" in name else f"{name}:list"), name.split(":")[0] == here
             )
-            for label, name, parties in pages
-            if any_includes(parties, viewer)
+            for label, name, _parties in islice(shown, None if is_here else 1)
         ]
         is_current = any(link.is_current for link in links)
         menu += [Link(title, links[0].url, is_current)] if links else []

@@ -7,6 +7,7 @@ from apps.billing.views import ChargePages, SubscriptionPages, tariff_urls
 from apps.bulletins.views import BulletinPages, DistributionListPages
 from apps.cfds.views import collateral as cfd_collateral
 from apps.cfds.views import contracts as cfds
+from apps.certificates.views import CertificateOfferPages, CertificatePages, CertificateRequestPages
 from apps.clearing.views import depositories, today
 from apps.clearing.views.allocations import AgreementPages, AllocationPages, SidePages
 from apps.clearing.views.batches import ExtensionPages, PositionPages
@@ -14,6 +15,8 @@ from apps.clearing.views.sheets import ItemPages, SheetPages
 from apps.clearing.views.shortfalls import IncidentPages, ShortfallPages
 from apps.contracts.views import ContractPages
 from apps.core import views as core
+from apps.corporate.views import home as issuer_home
+from apps.corporate.views.events import ExcessPages, OutsidePlacementPages, SplitPages
 from apps.emissions.views import EmissionPages
 from apps.facilities.views import pages as facilities
 from apps.feeds import views as feeds
@@ -29,6 +32,7 @@ from apps.participants.views.directory import CustodyAccountPages, FirmPages, Us
 from apps.payments.views import EntitlementPages, PaymentPages
 from apps.publications.views import market as public
 from apps.publications.views.editions import EditionPages
+from apps.programmes.views import ProgrammePages
 from apps.registrations.views import RegistrationPages
 from apps.reports.views import reports
 from apps.reports.views.kept import ExportPages, SavedPages
@@ -47,6 +51,13 @@ from portal import views
 PAGES = {
     "auctions": AuctionPages(),
     "bids": BidPages(),
+    "certificate-offers": CertificateOfferPages(),
+    "certificate-requests": CertificateRequestPages(),
+    "certificates": CertificatePages(),
+    "programmes": ProgrammePages(),
+    "outside-placements": OutsidePlacementPages(),
+    "splits": SplitPages(),
+    "excesses": ExcessPages(),
     "orders": OrderPages(),
     "trades": TradePages(),
     "drafts": DraftPages(),
@@ -140,6 +151,7 @@ urlpatterns = [
     path("data-modules/", include(feeds.urls)),
     path("reports/", include(reports.urls)),
     path("search/", reports.search, name="search"),
+    path("issuer-home/", include(issuer_home.urls)),
     path("outlook/", include(today.urls)),
     path("iso20022/", include(depositories.urls)),
     path("account/", include("apps.participants.urls")),

@@ -16,6 +16,8 @@ from apps.contracts.models import Contract
 from apps.contracts.selectors import contracts
 from apps.core import selectors
 from apps.core.actors import actor_of
+from apps.corporate.selectors.home import own_issuers
+from apps.corporate.views.home import panels
 from apps.emissions.selectors import emissions
 from apps.emissions.services import UNDER_REVIEW, file_emission
 from apps.issuers.models import Issuer
@@ -62,4 +64,6 @@ def home(request: HttpRequest) -> HttpResponse:
             "may_file_auction": file_auction.is_offered(viewer)
             and auctions.auctionable(viewer).exists(),
         }
+    if issuer := own_issuers(viewer).filter(firm_id=viewer.firm_id or 0).first():
+        context |= panels(request, issuer)
     return render(request, "home.html", context)

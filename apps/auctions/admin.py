@@ -8,7 +8,7 @@ from apps.core.web.backoffice import BackOffice
 @admin.register(Auction)
 class AuctionAdmin(BackOffice):
     pages = auctions.AuctionPages()
-    list_filter = ("state",)
+    list_filter = ("state", "purpose")
     search_fields = ("=id", "emission__code", "emission__series", "firm__name", "firm__code")
 
 

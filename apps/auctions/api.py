@@ -1,15 +1,18 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import decorators, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.auctions import exports
 from apps.auctions.forms.allotting import AllotmentForm
 from apps.auctions.forms.bids import QuoteForm
 from apps.auctions.forms.filing import PARAMETERS
 from apps.auctions.models import Auction, Bid
-from apps.auctions.selectors import book
+from apps.auctions.selectors import book, calls
 from apps.auctions.services import filing
 from apps.auctions.services.flows import flow
 from apps.auctions.views.auctions import AuctionPages
@@ -49,7 +52,25 @@ class Bids(Resource):
     pages, serializer_class = BidPages(), BidSerializer
 
 
+class ToleranceSerializer(serializers.Serializer):
+    pays_up_to = Figure()
+    takes_up_to = Figure()
+    unwinds = serializers.BooleanField()
+
+    def get_attribute(self, instance: Any) -> Any:
+        return instance.call if instance.is_in_swap else None
+
+
+class SwapBalanceSerializer(serializers.Serializer):
+    sold = Figure()
+    bought = Figure(help_text="With your live bids, at their own prices.")
+    least = Figure()
+    most = Figure()
+    is_within = serializers.BooleanField()
+
+
 class AuctionSerializer(Output):
+    swap = ToleranceSerializer(allow_null=True)
     emission = code_of("emission")
     issuer = code_of("firm")
     representative = code_of("representative", allow_null=True)
@@ -67,6 +88,16 @@ class AuctionSerializer(Output):
             *PARAMETERS,
             *("participants", "settlement_date", "announced_at"),
             *("demand", "allotted", "cut_off", "average", "cover"),
+            *(
+                "average_yield",
+                "underwritten",
+                "purpose",
+                "call",
+                "swap",
+                "first_round",
+                "reference_price",
+                "concentration_pct",
+            ),
         )
 
     def get_participants(self, auction: Auction) -> list[str] | None:
@@ -101,6 +132,10 @@ class PreviewSerializer(serializers.Serializer):
     average = Figure(allow_null=True)
     cover = Figure(allow_null=True)
     winners = serializers.IntegerField()
+    underwritten = Figure()
+    unbalanced = serializers.IntegerField(
+        allow_null=True, help_text="Firms that a swap would leave outside its tolerance."
+    )
     cash = Figure(allow_null=True)
     levels = LevelSerializer(many=True)
 
@@ -124,6 +159,27 @@ class Auctions(WithDocuments):
 
     pages, serializer_class, creates = AuctionPages(), AuctionSerializer, filing.file_auction
     answers = {"bid": BidSerializer, "upload": BidSerializer(many=True)}
+    answers |= dict.fromkeys(("series", "round", "repeat"), AuctionSerializer)
+
+    @extend_schema(
+        summary="Your firm's cash in a swap's placement", responses=SwapBalanceSerializer
+    )
+    @decorators.action(detail=True, filter_backends=[])
+    def balance(self, request: Request, pk: str) -> Response:
+        if (balance := calls.own_balance(actor_of(request), self.get_object())) is None:
+            raise Conflict(
+                "no_balance", "This is not the placement of a swap in which your firm has sold."
+            )
+        return Response(SwapBalanceSerializer(balance).data)
+
+    @extend_schema(
+        summary="The result, as PDF or XLSX",
+        parameters=[OpenApiParameter("kind", enum=["pdf", "xlsx"], default="pdf")],
+        responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
+    )
+    @decorators.action(detail=True, filter_backends=[])
+    def result(self, request: Request, pk: str) -> HttpResponse:
+        return exports.result(self.get_object(), request.query_params.get("kind", "pdf"))
 
     @extend_schema(
         summary="Price a bid without sending it",

@@ -1,7 +1,8 @@
+import uuid
 from collections.abc import Iterator
 
-from apps.auctions.models import Allotment, Auction
-from apps.auctions.selectors import book, figures
+from apps.auctions.models import Allotment, Auction, Call
+from apps.auctions.selectors import book, calls, figures
 from apps.core.rules.money import ZERO
 from apps.core.verification import check, rows
 
@@ -11,12 +12,16 @@ def allotments_replay() -> Iterator[str]:
     """Allotting each auction's bids again, on the issuer's terms, gives the same allotments."""
     for auction in Auction.objects.filter(state__in=Auction.PLACED).select_related("emission"):
         bids = list(book.standing(auction))
-        awards = figures.allot(
+        outcome = figures.allot(
             auction, bids, auction.decided_amount or ZERO, auction.decided_cut_off
-        ).awards
+        )
+        awards = outcome.awards
         expected = {
             b.pk: (a.quantity, a.price) for b, a in zip(bids, awards, strict=True) if a.quantity
         }
+        if outcome.underwritten:
+            share = auction.bids.filter(is_underwriting=True).first()
+            expected[share.pk if share else uuid.UUID(int=0)] = outcome.underwritten, auction.limit
         stored = Allotment.objects.filter(bid__auction=auction).values_list(
             "bid_id", "quantity", "price"
         )
@@ -26,26 +31,56 @@ def allotments_replay() -> Iterator[str]:
 
 @check
 def allotments_match_contracts() -> Iterator[str]:
-    """Every allotment is its bid's contract, and together they are what each emission has placed."""
+    """Every allotment is its bid's contract, and each auction has issued what it placed."""
     for (number,) in rows(
         """
         SELECT c.id FROM auctions_allotment a
         JOIN auctions_bid b ON b.id = a.bid_id JOIN auctions_auction u ON u.id = b.auction_id
         JOIN contracts_contract c ON c.id = a.contract_id
-        WHERE (c.quantity, c.buyer_id, c.emission_id) <> (a.quantity, b.firm_id, u.emission_id)
+        WHERE (c.quantity, c.emission_id) <> (a.quantity, u.emission_id)
+            OR b.firm_id <> CASE u.purpose WHEN 'buy_back' THEN c.seller_id ELSE c.buyer_id END
             OR b.state <> 'allotted'
             OR a.price IS DISTINCT FROM CASE u.quote WHEN 'yield' THEN c.yield_pct ELSE c.price END
         """
     ):
         yield f"Contract {number} is not what its bid was allotted"
-    for code, placed, allotted in rows(
+    for number, allotted, issued in rows(
         """
-        SELECT e.code, e.placed, coalesce(sum(a.quantity), 0) FROM emissions_emission e
-        LEFT JOIN auctions_auction u ON u.emission_id = e.id AND u.state = 'closed'
-        LEFT JOIN auctions_bid b ON b.auction_id = u.id
-        LEFT JOIN auctions_allotment a ON a.bid_id = b.id
-        WHERE e.segment <> 'acceptance'
-        GROUP BY e.id HAVING e.placed <> coalesce(sum(a.quantity), 0)
+        SELECT * FROM (
+            SELECT u.id, (
+                SELECT coalesce(sum(a.quantity), 0) FROM auctions_bid b
+                JOIN auctions_allotment a ON a.bid_id = b.id
+                WHERE b.auction_id = u.id AND u.state = 'closed' AND u.purpose = 'placement'
+            ) AS allotted, (
+                SELECT coalesce(sum(m.quantity), 0) FROM emissions_movement m
+                WHERE (m.emission_id, m.kind, m.reference) = (u.emission_id, 'placed', u.venue || '-' || u.id)
+            ) AS issued FROM auctions_auction u
+        ) totals WHERE allotted <> issued
         """
     ):
-        yield f"{code} has placed {placed}, but its auctions allotted {allotted}"
+        yield f"Auction {number} placed {allotted}, but issued {issued}"
+
+
+@check
+def buy_backs_are_cancelled() -> Iterator[str]:
+    """The ledger has cancelled what a reverse auction bought exactly if its contract has settled."""
+    for (number,) in rows(
+        """
+        SELECT c.id FROM auctions_allotment a JOIN auctions_bid b ON b.id = a.bid_id
+        JOIN auctions_auction u ON u.id = b.auction_id AND u.purpose = 'buy_back'
+        JOIN contracts_contract c ON c.id = a.contract_id
+        WHERE (c.state = 'settled') <> (
+            'C-' || c.id IN (SELECT reference FROM ledger_entry WHERE kind = 'cancellation')
+        )
+        """
+    ):
+        yield f"Contract {number} is settled or cancelled, but not both"
+
+
+@check
+def swaps_keep_their_tolerance() -> Iterator[str]:
+    """No firm buys more in a swap than its tolerance allows."""
+    for call in Call.objects.filter(is_swap=True, concluded_at=None):
+        for firm, balance in calls.balances(call).items():
+            if balance.bought > balance.most:
+                yield f"Firm {firm} is beyond the tolerance of call {call.pk}"

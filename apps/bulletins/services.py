@@ -12,6 +12,7 @@ from apps.bulletins.models import Bulletin, DistributionList, Topic
 from apps.core import clock, wording
 from apps.core.actors import CLOCK, LISTING, STAFF, STAFF_ADMINISTRATORS, Actor, Party, Role
 from apps.core.forms import ReasonForm
+from apps.core.models.base import create_in
 from apps.core.rules.refusals import NotAllowed, Refusal, Text
 from apps.core.services import audit, locks, notices
 from apps.core.services import documents as storage
@@ -184,9 +185,7 @@ def _worded(draft: Bulletin, subject: Words, paragraphs: Sequence[Words]) -> Bul
 
 def _publish_now(draft: Bulletin, actor: Actor) -> Bulletin:
     _release(draft)
-    # A state is given only as a row is made.
-    columns = {field.attname: getattr(draft, field.attname) for field in Bulletin._meta.fields}
-    return flow.start(Bulletin.objects.create(**{**columns, "state": State.PUBLISHED}), actor=actor)
+    return flow.start(create_in(State.PUBLISHED, draft), actor=actor)
 
 
 def _release(bulletin: Bulletin) -> None:

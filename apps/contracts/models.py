@@ -73,6 +73,8 @@ class Contract(Stateful):
         BUYER = "buyer", _("Purchase")
         SELLER = "seller", _("Sale")
 
+    IN_FORCE = (State.PENDING, State.EXTRACTED, State.SETTLED)
+
     state = state_field(State, indexed=False)
     venue = models.CharField(_("venue"), max_length=8)
     kind = models.CharField(_("kind"), max_length=20, choices=Kind, default=Kind.SALE)

@@ -1,20 +1,24 @@
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from apps.core import clock
 from apps.core.forms import DraftForm, InputForm, fields
-from apps.emissions.models import Emission
+from apps.emissions.models import KINDS, Emission
 from apps.emissions.rules import codes, terms
-from apps.issuers.selectors import filing_issuers
+from apps.issuers.selectors import certificate_issuers, filing_issuers
 from apps.participants.models import Firm
+from apps.programmes.selectors import usable
 from apps.rulebook import selectors as rulebook
 
 TERM_FIELDS = (
     *("kind", "code", "series", "registration", "currency", "authorised", "minimum", "multiple"),
     *("is_thematic", "segment", "trades_dirty", "issue_date", *terms.VARYING),
+    *("programme", "holding_cap_pct", "holding_cap"),
 )
 
 
@@ -54,7 +58,9 @@ class _TermsForm(DraftForm):
         for name in terms.VARYING:
             kinds = [kind for kind, names in terms.APPLICABLE.items() if name in names]
             self.show_only(name, when="kind", among=kinds)
-        self.show_only("trades_dirty", when="kind", among=terms.WITH_COUPONS)
+        if "programme" in self.fields:
+            self.show_only("trades_dirty", when="kind", among=terms.WITH_COUPONS)
+            self.offer("programme", usable(self.actor))
 
 
 _TERM_SECTIONS = (
@@ -65,15 +71,18 @@ _TERM_SECTIONS = (
         ("coupon_pct", "reference_rate", "spread_pct", "frequency", "withholding_pct", "month_end"),
     ),
     (_("Secondary market"), ("segment", "trades_dirty")),
+    (_("Holding cap"), ("holding_cap_pct", "holding_cap")),
     (_("Documents"), ("documents",)),
 )
 
 
 class EmissionForm(_TermsForm):
-    sections = (
-        (_("Security"), ("issuer", "kind", "code", "series", "registration")),
+    sections: ClassVar[Sequence[tuple[StrOrPromise, Sequence[str]]]] = (
+        (_("Security"), ("issuer", "kind", "code", "series", "registration", "programme")),
         *_TERM_SECTIONS,
     )
+    linkable = ("issuer", "programme", "currency")
+
     issuer = forms.ModelChoiceField(Firm.objects.none(), label=_("Issuer"), to_field_name="code")
 
     def prepare(self) -> None:
@@ -89,10 +98,46 @@ class EmissionForm(_TermsForm):
         return arguments
 
 
+class ActivationForm(EmissionForm):
+    intro = _(
+        "For a certificate that you placed at your own counter and registered at the depository. "
+        "It can trade here from the afternoon of the next business day, and the activation is charged."
+    )
+    sections = (
+        (_("Security"), ("issuer", "instrument", "kind", "code", "series")),
+        *_TERM_SECTIONS,
+    )
+
+    class Meta(EmissionForm.Meta):
+        fields = (
+            *(
+                "instrument",
+                "kind",
+                "code",
+                "series",
+                "currency",
+                "authorised",
+                "minimum",
+                "multiple",
+            ),
+            *("issue_date", *terms.VARYING),
+        )
+
+    def prepare(self) -> None:
+        super().prepare()
+        firms = Firm.objects.filter(issuer__in=certificate_issuers(self.actor)).order_by("name")
+        self.offer("issuer", firms, choose_if_alone=True)
+        self.offer_choices(
+            "kind", [(kind, label) for kind, label in KINDS if terms.APPLICABLE[terms.Kind(kind)]]
+        )
+        self.fields["instrument"].required = True
+        self.fields["authorised"].label, self.fields["authorised"].help_text = _("Face value"), ""
+
+
 class RefilingForm(_TermsForm):
     sections = (
         (_("Answer"), ("reason",)),
-        (_("Security"), ("kind", "code", "series", "registration")),
+        (_("Security"), ("kind", "code", "series", "registration", "programme")),
         *_TERM_SECTIONS,
     )
     reason = fields.ReasonField(label=_("Your answer"))

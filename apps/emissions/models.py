@@ -5,11 +5,12 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.models.base import Stateful, state_field
+from apps.core.models.base import Stateful, append_only, state_field
 from apps.core.models.fields import AmountField, PercentField
 from apps.emissions.rules.terms import Kind, Terms
 from apps.issuers.models import Issuer
 from apps.pricing.rules.daycount import Basis
+from apps.programmes.models import Programme
 
 KINDS = [
     (Kind.FIXED.value, _("Fixed-rate bond")),
@@ -36,6 +37,7 @@ class Emission(Stateful):
         FILED = "filed", _("Under review")
         EXTENDED = "extended", _("Under extended review")
         INCOMPLETE = "incomplete", _("More information requested")
+        ACTIVATING = "activating", _("Awaiting activation")
         ADMITTED = "admitted", _("Admitted")
         REJECTED = "rejected", _("Rejected")
         SUSPENDED = "suspended", _("Suspended")
@@ -54,6 +56,13 @@ class Emission(Stateful):
         RESTRICTED = "restricted", _("Private or restricted offering")
         ACCEPTANCE = "acceptance", _("Banker's acceptance")
 
+    class Instrument(models.TextChoices):
+        """The certificates that a supervised financial issuer places one by one."""
+
+        DEPOSIT = "cdp", _("Certificate of deposit (cdp)")
+        INVESTMENT = "ci", _("Investment certificate (ci)")
+        MORTGAGE = "cph", _("Mortgage participation certificate (cph)")
+
     UNREGISTERED = (Segment.INTERNATIONAL, Segment.RESTRICTED, Segment.ACCEPTANCE)
     PUBLIC_STATES = (State.ADMITTED, State.SUSPENDED, State.DELISTED)
 
@@ -62,6 +71,15 @@ class Emission(Stateful):
     kind = models.CharField(_("kind"), max_length=10, choices=KINDS, default=Kind.FIXED.value)
     code = models.CharField(_("ISIN or local code"), max_length=12)
     series = models.CharField(_("series"), max_length=40)
+    programme = models.ForeignKey(
+        Programme,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="series",
+        verbose_name=_("issuance programme"),
+    )
+    instrument = models.CharField(_("instrument"), max_length=3, choices=Instrument, blank=True)
     registration = models.CharField(
         _("public registration"),
         max_length=100,
@@ -127,7 +145,31 @@ class Emission(Stateful):
     reference_rate = models.CharField(_("reference rate"), max_length=40, blank=True)
     spread_pct = PercentField(_("spread"), null=True, blank=True)
 
+    holding_cap_pct = PercentField(
+        _("most that one investor may hold"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "Optional, of what is outstanding. The law sets 10 for mutual participation shares."
+        ),
+    )
+    holding_cap = AmountField(
+        _("most that one investor may hold"),
+        null=True,
+        blank=True,
+        help_text=_("Optional: a face value, or a number of units."),
+    )
+
+    # Each is a sum of its movements.
     placed = AmountField(_("placed"), default=Decimal(0))
+    issued_elsewhere = AmountField(
+        _("placed outside the exchange, or by splits"), default=Decimal(0)
+    )
+    outstanding = AmountField(_("amount outstanding"), default=Decimal(0))
+    rebased_on = models.DateField(
+        null=True, help_text="The ex date of its last split: earlier prices no longer count."
+    )
+    activates_at = models.DateTimeField(_("activated from"), null=True)
     complete_on = models.DateField(_("filed complete on"))
     review_days = models.PositiveSmallIntegerField()
     review_due = models.DateField(_("to be resolved by"))
@@ -144,7 +186,11 @@ class Emission(Stateful):
             ),
             models.CheckConstraint(
                 name="placed_within_authorised",
-                condition=Q(placed__gte=0, placed__lte=F("authorised")),
+                condition=Q(
+                    placed__gte=0,
+                    placed__lte=F("authorised") - F("issued_elsewhere"),
+                    outstanding__gte=0,
+                ),
             ),
         ]
 
@@ -168,3 +214,28 @@ class Emission(Stateful):
     @property
     def representative_id(self) -> int | None:
         return self.issuer.representative_id
+
+
+class Movement(models.Model):
+    """A change in what an emission has outstanding."""
+
+    class Kind(models.TextChoices):
+        PLACED = "placed", _("Placement")
+        UNDONE = "undone", _("Placement undone")
+        PLACED_OUTSIDE = "placed_outside", _("Placement outside the exchange")
+        SPLIT = "split", _("Split or stock dividend")
+        BOUGHT_BACK = "bought_back", _("Buy-back")
+        REPAID = "repaid", _("Repayment")
+
+    emission = models.ForeignKey(Emission, models.PROTECT, related_name="movements")
+    at = models.DateTimeField()
+    kind = models.CharField(max_length=20, choices=Kind)
+    reference = models.CharField(max_length=100)
+    quantity = AmountField()
+    outstanding = AmountField(help_text="After this movement.")
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.reference}: {self.quantity}"

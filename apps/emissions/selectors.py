@@ -5,13 +5,16 @@ from fractions import Fraction
 
 from django.db.models import Q, QuerySet
 
+from apps.core import clock
 from apps.core.actors import Actor
 from apps.core.rules.money import cents, percent, rounded
 from apps.core.rules.refusals import Conflict
 from apps.emissions.models import Emission
+from apps.emissions.rules import record_dates
 from apps.issuers.selectors import managed_by
 from apps.participants.models import Firm
 from apps.pricing.rules.schedule import payments
+from apps.rulebook import selectors as rulebook
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,17 @@ def emissions(viewer: Actor) -> QuerySet[Emission]:
 def listed() -> QuerySet[Emission]:
     rows = Emission.objects.select_related("issuer__firm").filter(state__in=Emission.PUBLIC_STATES)
     return rows.order_by("issuer__firm__code", "series")
+
+
+def unissued(emission: Emission) -> Decimal:
+    """What is bought back or repaid is cancelled, and cannot be placed again."""
+    return Decimal(emission.authorised - emission.placed - emission.issued_elsewhere)
+
+
+def record_periods() -> record_dates.Periods:
+    rules = rulebook.parameters(clock.today())
+    names = ("notice_days", "record_days", "share_cycle_days")
+    return record_dates.Periods(*(rules.count(f"corporate.{name}") for name in names))
 
 
 def cash_flows(emission: Emission) -> list[CashFlow]:

@@ -1,24 +1,28 @@
 """Listing (Reglas, "Ingreso de valores al mercado", section 1)."""
 
-from collections.abc import Sequence
-from datetime import datetime, time, timedelta
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from django.core.files import File
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import clock
-from apps.core.actors import LISTING, Actor, Party, Role
+from apps.core.actors import LISTING, THE_CLOCK, Actor, Party, Role
 from apps.core.forms import DocumentsForm, ReasonForm
+from apps.core.models.base import create_in
 from apps.core.rules.refusals import Conflict, NotAllowed, Problem, Refusal, Text, refuse_any
 from apps.core.services import documents as storage
 from apps.core.services import locks, notices
 from apps.core.workflow import Awaiting, Workflow, action
 from apps.emissions import forms, selectors
-from apps.emissions.models import Emission
+from apps.emissions.models import Emission, Movement
 from apps.emissions.rules import codes, terms
 from apps.issuers.models import Issuer
-from apps.issuers.selectors import filing_issuers
+from apps.issuers.selectors import certificate_issuers, filing_issuers
+from apps.programmes import services as programmes
+from apps.programmes.models import Programme
+from apps.programmes.selectors import room
 from apps.rulebook import selectors as rulebook
 from apps.rulebook.services import RECOUNT_TERMS
 
@@ -28,6 +32,10 @@ FILER = Party((Role.TRADER,), of=("firm_id", "representative_id"))
 ISSUING_TRADERS = Party((Role.TRADER,), when=lambda actor, row: filing_issuers(actor).exists())
 
 _REVIEW = Awaiting(_("Review the emission"), (LISTING,), lambda emission: emission.review_due)
+CERTIFICATE_TRADERS = Party(
+    (Role.TRADER,), when=lambda actor, row: certificate_issuers(actor).exists()
+)
+
 flow = Workflow(
     Emission,
     visible=selectors.emissions,
@@ -36,6 +44,9 @@ flow = Workflow(
     awaiting={
         State.FILED: _REVIEW,
         State.EXTENDED: _REVIEW,
+        State.ACTIVATING: Awaiting(
+            _("Reject it if it is not in order"), (LISTING,), lambda emission: emission.activates_at
+        ),
         State.INCOMPLETE: Awaiting(_("Send what was asked for"), (FILER,)),
     },
 )
@@ -61,7 +72,39 @@ def _after_its_issuer(actor: Actor, emission: Emission) -> None:
 def admit_emission(emission: Emission, *, actor: Actor) -> None:
     """It becomes public, and can be auctioned."""
     locks.take("emission codes")
-    refuse_any(_code_taken(emission))
+    if emission.programme:
+        emission.programme = programmes.flow.lock(emission.programme)
+    refuse_any([*_code_taken(emission), *_programme_problems(emission)])
+
+
+@action(
+    _("Ask to activate a certificate"),
+    by=[CERTIFICATE_TRADERS],
+    form=forms.ActivationForm,
+    name="activate",
+)
+def request_activation(
+    *, actor: Actor, draft: Emission, documents: Sequence[File] = ()
+) -> Emission:
+    """For one placed at the issuer's own counter. It needs no review."""
+    if not certificate_issuers(actor).filter(pk=draft.issuer_id).exists():
+        raise NotAllowed("not_allowed", "Your role does not allow this.")
+    locks.take("emission codes")
+    draft.segment = Emission.Segment.INDIVIDUAL
+    _accept_terms(draft)
+    day = rulebook.calendar().add(draft.complete_on, 1)
+    draft.activates_at = clock.at(day, rulebook.parameters(day).hour("listing.activation_hour"))
+    emission = create_in(State.ACTIVATING, draft)
+    storage.attach(emission, documents, actor=actor)
+    return flow.start(emission, actor=actor)
+
+
+@flow.transition(
+    [State.ACTIVATING], State.ADMITTED, _("Activate"), due=lambda emission: emission.activates_at
+)
+def activate_emission(emission: Emission, *, actor: Actor) -> None:
+    """Its holders can now deposit it and trade it."""
+    record_movement(emission, Movement.Kind.PLACED_OUTSIDE, emission.authorised, emission.code)
 
 
 @flow.transition(UNDER_REVIEW, State.INCOMPLETE, _("Ask for more"), by=[LISTING], form=ReasonForm)
@@ -134,7 +177,7 @@ def flag_overdue_review(emission: Emission, *, actor: Actor) -> None:
 
 
 @flow.transition(
-    [*UNDER_REVIEW, State.INCOMPLETE],
+    [*UNDER_REVIEW, State.INCOMPLETE, State.ACTIVATING],
     State.REJECTED,
     _("Reject"),
     by=[LISTING],
@@ -161,7 +204,7 @@ def reinstate_emission(emission: Emission, *, actor: Actor, reason: str) -> None
     [State.ADMITTED, State.SUSPENDED],
     State.DELISTED,
     _("Delist"),
-    by=[LISTING],
+    by=[LISTING, THE_CLOCK],
     form=ReasonForm,
     second_person=True,
     grave=True,
@@ -182,10 +225,40 @@ def attach_to_emission(emission: Emission, *, actor: Actor, documents: Sequence[
     storage.attach(emission, documents, actor=actor)
 
 
-def record_placement(emission: Emission, quantity: Decimal) -> None:
-    """The caller holds the emission's lock."""
-    emission.placed += quantity
-    emission.save(update_fields=["placed"])
+def record_placement(emission: Emission, quantity: Decimal, reference: str = "") -> None:
+    """A negative quantity undoes one."""
+    kind = Movement.Kind.PLACED if quantity > 0 else Movement.Kind.UNDONE
+    record_movement(emission, kind, quantity, reference)
+
+
+def record_movement(
+    emission: Emission, kind: Movement.Kind, quantity: Decimal, reference: str
+) -> None:
+    """The caller holds the emission's lock.
+
+    No more is retired than is outstanding: holders may have deposited some that nobody reported.
+    """
+    if kind in (Movement.Kind.PLACED, Movement.Kind.UNDONE):
+        emission.placed += quantity
+    elif kind in (Movement.Kind.PLACED_OUTSIDE, Movement.Kind.SPLIT):
+        emission.issued_elsewhere += quantity
+    else:
+        quantity = max(quantity, -emission.outstanding)
+    if quantity:
+        emission.outstanding += quantity
+        emission.save(update_fields=["authorised", "placed", "issued_elsewhere", "outstanding"])
+        emission.movements.create(
+            at=clock.now(),
+            kind=kind,
+            reference=reference,
+            quantity=quantity,
+            outstanding=emission.outstanding,
+        )
+
+
+def record_rebase(emission: Emission, day: date) -> None:
+    """The ex date of a split."""
+    Emission.objects.filter(pk=emission.pk).update(rebased_on=day)
 
 
 def record_reset(emission: Emission, reference_pct: Decimal) -> None:
@@ -203,6 +276,8 @@ def _accept_terms(emission: Emission) -> None:
         [
             *codes.problems(emission.code),
             *_code_taken(emission),
+            *_programme_problems(emission),
+            *_cap_problems(emission),
             *terms.problems(emission.terms, today=today, indices=rulebook.rulebook().indices),
         ]
     )
@@ -217,8 +292,45 @@ def _code_taken(emission: Emission) -> list[Problem]:
     own_pending = Emission.objects.filter(issuer_id=emission.issuer_id).exclude(
         state=State.REJECTED
     )
-    rivals = (own_pending | Emission.objects.filter(state__in=Emission.PUBLIC_STATES)).exclude(
-        pk=emission.pk
-    )
+    rivals = (
+        own_pending | Emission.objects.filter(state__in=(*Emission.PUBLIC_STATES, State.ACTIVATING))
+    ).exclude(pk=emission.pk)
     taken = rivals.filter(code=emission.code).exists()
     return [Problem("code_taken", "This code is already in use.", "code")] if taken else []
+
+
+def _programme_problems(emission: Emission) -> Iterator[Problem]:
+    if (programme := emission.programme) is None:
+        return
+    if programme.issuer_id != emission.issuer_id or programme.state != Programme.State.APPROVED:
+        yield Problem(
+            "programme_not_in_force",
+            "Choose a programme of this issuer that is in force.",
+            "programme",
+        )
+    elif emission.maturity is None or emission.currency != programme.currency:
+        yield Problem(
+            "outside_programme",
+            "This programme is for debt in %(currency)s.",
+            "programme",
+            currency=programme.currency,
+        )
+    elif emission.authorised > (left := room(programme)):
+        yield Problem(
+            "above_programme",
+            "The programme has room for only %(left)s more.",
+            "authorised",
+            left=left,
+        )
+
+
+def _cap_problems(emission: Emission) -> Iterator[Problem]:
+    if emission.holding_cap_pct is not None and not 0 < emission.holding_cap_pct < 100:
+        yield Problem("bad_share", "It must be more than 0%% and under 100%%.", "holding_cap_pct")
+    if emission.holding_cap is not None and emission.holding_cap < emission.minimum:
+        yield Problem(
+            "below_minimum",
+            "The minimum lot is %(minimum)s.",
+            "holding_cap",
+            minimum=emission.minimum,
+        )

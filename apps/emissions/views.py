@@ -13,6 +13,8 @@ from apps.emissions import selectors, services
 from apps.emissions.models import KINDS, Emission
 from apps.issuers.models import Issuer
 
+_MOVEMENTS_SHOWN = 100
+
 
 class EmissionTable(tables.Table):
     series = tables.Column(_("Series"), linkify=True)
@@ -24,7 +26,7 @@ class EmissionTable(tables.Table):
         _("Coupon %"), "gross_coupon_pct", shown=wording.price, order_by="coupon_pct"
     )
     maturity = tables.When(_("Maturity"))
-    placed = tables.Figure(_("Placed"))
+    outstanding = tables.Figure(_("Amount outstanding"))
     state = tables.State(_("State"))
 
 
@@ -33,13 +35,14 @@ class EmissionFilters(django_filters.FilterSet):
     kind = tables.choice(KINDS, _("Kind"))
     state = tables.choice(Emission.State.choices)
     issuer = tables.Related("issuer_id")
+    programme = tables.Related("programme_id")
 
 
 class EmissionPages(Pages):
     model, table, filters = Emission, EmissionTable, EmissionFilters
-    actions = (services.file_emission,)
+    actions = (services.file_emission, services.request_activation)
     open_to = (VISITORS, USERS)
-    template = "emissions/_cash_flows.html"
+    template = "emissions/_emission.html"
     empty = _("No emission has been admitted yet.")
 
     def sections(self, viewer: Actor, row: Emission) -> Sections:
@@ -58,6 +61,7 @@ class EmissionPages(Pages):
                 "month_end",
                 "trades_dirty",
             ]
+        elsewhere = ["issued_elsewhere"] if row.issued_elsewhere else []
         review: list[Line] = []
         if row.state in services.UNDER_REVIEW:
             review = ["complete_on", "review_due", "is_overdue"]
@@ -65,18 +69,46 @@ class EmissionPages(Pages):
                 review.append((_("The issuer must be admitted first."), row.issuer))
         return [
             (_("Review"), review),
-            (_("Security"), ["issuer", "kind", "code", "series", "registration", "segment"]),
+            (
+                _("Security"),
+                [
+                    "issuer",
+                    "instrument",
+                    "kind",
+                    "code",
+                    "series",
+                    "programme",
+                    "registration",
+                    "segment",
+                    "activates_at",
+                ],
+            ),
+            (
+                _("Amounts"),
+                [
+                    "currency",
+                    "authorised",
+                    "placed",
+                    *elsewhere,
+                    "outstanding",
+                    "minimum",
+                    "multiple",
+                ],
+            ),
+            (_("Holding cap"), ["holding_cap_pct", "holding_cap"]),
             (
                 _("Thematic emission"),
                 [(_("Green, social or sustainable"), row.is_thematic or None)],
             ),
-            (_("Amounts"), ["currency", "authorised", "placed", "minimum", "multiple"]),
             (_("Dates"), ["issue_date", "maturity", "redemption_pct", "basis"]),
             (_("Coupons"), coupons),
         ]
 
     def context(self, viewer: Actor, row: Emission) -> dict[str, Any]:
-        return {"cash_flows": selectors.cash_flows(row)}
+        return {
+            "cash_flows": selectors.cash_flows(row),
+            "movements": row.movements.order_by("-pk")[:_MOVEMENTS_SHOWN],
+        }
 
     def more_buttons(self, viewer: Actor, row: Emission) -> list[Button]:
         if row.state not in Emission.PUBLIC_STATES:
@@ -86,10 +118,13 @@ class EmissionPages(Pages):
             buttons.append(
                 Button(_("Prices and volumes"), reverse("market:security", args=[row.code]))
             )
+        buttons.append(Button(_("Its notices"), f"{reverse('bulletin:list')}?search={row.code}"))
         if viewer.user_id:
             buttons.append(Button(_("Its market"), f"{reverse('screen:list')}?emission={row.code}"))
         is_placed_here = (
-            row.state == Emission.State.ADMITTED and row.segment not in row.UNREGISTERED
+            row.state == Emission.State.ADMITTED
+            and row.segment not in row.UNREGISTERED
+            and not row.instrument
         )
         if is_placed_here and services.FILER.includes(viewer, row):
             buttons.insert(

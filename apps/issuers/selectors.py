@@ -1,7 +1,8 @@
 from django.db.models import Q, QuerySet
 
-from apps.core.actors import Actor
+from apps.core.actors import PUBLIC, Actor
 from apps.issuers.models import Issuer
+from apps.participants.models import Firm
 
 
 def managed_by(viewer: Actor, path: str = "") -> Q:
@@ -23,3 +24,12 @@ def issuers(viewer: Actor) -> QuerySet[Issuer]:
 def filing_issuers(viewer: Actor) -> QuerySet[Issuer]:
     """Those in whose name the viewer may file."""
     return issuers(viewer).filter(managed_by(viewer)).exclude(state=Issuer.State.REJECTED)
+
+
+def supervised() -> QuerySet[Issuer]:
+    """Only issuers under the banking supervisor place certificates (Reglas, VELP section 1)."""
+    return issuers(PUBLIC).filter(sector=Issuer.Sector.FINANCIAL, firm__state=Firm.State.ACTIVE)
+
+
+def certificate_issuers(viewer: Actor) -> QuerySet[Issuer]:
+    return supervised().filter(managed_by(viewer))

@@ -61,6 +61,8 @@ class Entry(models.Model):
         PAID_IN = "paid_in", _("Paid in")
         PAID_OUT = "paid_out", _("Paid out")
         ISSUANCE = "issuance", _("Issuance")
+        CANCELLATION = "cancellation", _("Cancelled after a buy-back")
+        SPLIT = "split", _("Split or stock dividend")
         BLOCKING = "blocking", _("Blocking or release")
         SETTLEMENT = "settlement", _("Settlement")
         LATE_SETTLEMENT = "late_settlement", _("Late settlement")

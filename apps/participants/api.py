@@ -49,7 +49,7 @@ class CustodyAccountSerializer(Output):
 
     class Meta:
         model = CustodyAccount
-        fields = ("code", "name", "custodian", "holder", "is_default")
+        fields = ("code", "name", "custodian", "holder", "legal_id", "is_default")
 
 
 class CustodyAccounts(Collection):

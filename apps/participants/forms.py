@@ -57,7 +57,20 @@ class CustodyAccountForm(DraftForm):
 
     class Meta(DraftForm.Meta):
         model = CustodyAccount
-        fields = ("custodian", "code", "name", "holder")
+        fields = ("custodian", "code", "name", "holder", "legal_id")
+
+
+class IdentificationForm(InputForm):
+    intro = _("Holding caps and non-competitive rounds count all of an investor's accounts as one.")
+
+    account = forms.ModelChoiceField(
+        CustodyAccount.objects.none(), label=_("Custody account"), to_field_name="code"
+    )
+    legal_id = forms.CharField(label=_("Client's legal identification"), max_length=40)
+
+    def prepare(self) -> None:
+        own = CustodyAccount.objects.filter(custodian_id=self.actor.firm_id or 0, holder=None)
+        self.offer("account", own.order_by("code"))
 
 
 def _roles_field() -> forms.MultipleChoiceField:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.actors import FIRM_ROLES, STAFF_ROLES, Actor, Role
 from apps.core.models.base import Stateful, state_field
+from apps.core.rules.words import fold
 
 CODE = RegexValidator(
     r"\A[A-Za-z0-9][A-Za-z0-9-]*\Z", _("Use only letters, digits and hyphens."), "bad_code"
@@ -153,6 +154,14 @@ class CustodyAccount(models.Model):
         verbose_name=_("holder"),
         help_text=_("An institution that this custodian backs. Leave empty for any other client."),
     )
+    legal_id = models.CharField(
+        _("client's legal identification"),
+        max_length=40,
+        blank=True,
+        help_text=_(
+            "Optional. Accounts with the same one are a single investor, whoever keeps them."
+        ),
+    )
     is_default = models.BooleanField(_("default account"), default=False)
 
     class Meta:
@@ -169,3 +178,10 @@ class CustodyAccount(models.Model):
 
     def __str__(self) -> str:
         return f"{self.code} · {self.name}"
+
+    @property
+    def investor(self) -> str:
+        """Who counts as one person for a limit: a firm, an identified client, or else this account."""
+        if self.holder_id:
+            return f"firm:{self.holder_id}"
+        return f"id:{fold(self.legal_id)}" if fold(self.legal_id) else f"account:{self.pk}"

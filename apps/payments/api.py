@@ -13,6 +13,7 @@ class PaymentSerializer(Output):
         model = Payment
         fields = (
             *("id", "state", "kind", "emission", "record_date", "due_on", "accrues_from"),
+            *("declared_on", "cum_until", "ex_from"),
             *("reference_pct", "rate_pct", "per_unit", "retired_pct", "withholding_pct"),
             *("currency", "factor", "total", "paid_at"),
         )

@@ -1,5 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import clock
 from apps.core.forms import InputForm, fields
 from apps.emissions.forms import EmissionField
 from apps.emissions.models import Emission
@@ -11,11 +12,20 @@ class DividendForm(InputForm):
     emission = EmissionField(Emission.objects.none())
     per_unit = fields.PriceField(label=_("Gross amount for each unit"))
     withholding_pct = fields.PercentField(label=_("Withholding tax (%)"), initial=0)
+    declared_on = fields.DateField(
+        label=_("Declared on"), help_text=_("The day of the meeting that agreed it.")
+    )
     record_date = fields.DateField(label=_("Holders at the close of"))
     due_on = fields.DateField(label=_("Due on"))
+    late_reason = fields.ReasonField(
+        label=_("Reason for the delay"),
+        required=False,
+        help_text=_("Only if you are telling the exchange late."),
+    )
 
     def prepare(self) -> None:
         own = selectors.own_emissions(self.actor).filter(maturity=None)
+        self.initial["declared_on"] = clock.today()
         self.offer("emission", own, choose_if_alone=True)
 
 

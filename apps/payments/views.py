@@ -39,7 +39,17 @@ class PaymentPages(Pages):
     empty = _("A bond's next coupon and its redemption appear here once it is admitted.")
 
     def sections(self, viewer: Actor, row: Payment) -> Sections:
-        dates: list[Line] = ["emission", "kind", "accrues_from", "record_date", "due_on"]
+        dates: list[Line] = [
+            "emission",
+            "kind",
+            "accrues_from",
+            "declared_on",
+            "cum_until",
+            "ex_from",
+            "record_date",
+            "due_on",
+        ]
+        dates += ["late_reason"] if viewer.is_staff or viewer.is_of(row.firm_id) else []
         dates.append("paid_at" if row.paid_at else (_("Paid on"), selectors.paying_time(row)))
         figures: list[Line] = ["reference_pct", "rate_pct", "per_unit", "retired_pct"]
         figures += ["withholding_pct", "currency"]

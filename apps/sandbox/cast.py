@@ -39,6 +39,12 @@ ISSUERS = (
     ("CAFETAL", "Cafetalera Ficticia del Valle", "private", "BETA"),
     ("FONDO", "Fondos Hipotéticos de Inversión", "fund", ""),
 )
+SAVINGS_BANK = (
+    "AHORRO",
+    "Mutual de Ahorro Inventada",
+    "financial",
+    "BETA",
+)  # it has players of its own
 
 _DESK = (Role.TRADER, Role.BACK_OFFICE)
 _EVERYTHING = (Role.ADMINISTRATOR, *_DESK)
@@ -101,6 +107,7 @@ LOGINS = (
         (Role.ADMINISTRATOR,),
         _("Rival firm: manager"),
     ),
+    Login("issuer@ahorro.example", "Aurora Ahorro", "AHORRO", _EVERYTHING, _("Financial issuer")),
     Login("vendor@vector.example", "Víctor Vector", "VECTOR", (Role.BACK_OFFICE,)),
     Login("trader@gama.example", "Gabriel Gama", "GAMA", _EVERYTHING),
     Login("trader@delta.example", "Diana Delta", "DELTA", _EVERYTHING),

@@ -14,7 +14,7 @@ from apps.contracts.models import Contract
 from apps.ledger.services import funding
 from apps.payments.services import declaring
 from tests.clearing.deals import OFFICE, batch
-from tests.market import BOND, FRIDAY, SHARE, THURSDAY, TUESDAY, WEDNESDAY
+from tests.market import BOND, SHARE, TUESDAY, WEDNESDAY
 
 
 def scene(market):
@@ -32,7 +32,12 @@ def scene(market):
         "depository": "SAC",
         "content": f"member,account,asset,balance\nA,B,{BOND},1".encode(),
     }
-    dividend = {"emission": SHARE, "per_unit": 1, "record_date": THURSDAY, "due_on": FRIDAY}
+    dividend = {
+        "emission": SHARE,
+        "per_unit": 1,
+        "record_date": "2027-04-01",
+        "due_on": "2027-04-02",
+    }
     return {
         "agreement": market.do(agreements.propose_agreement, OFFICE, custodian="BANCO"),
         "allocation": offer,

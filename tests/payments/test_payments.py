@@ -187,6 +187,8 @@ def dividend(market, **terms):
     usual = {
         "per_unit": "0.333333",
         "withholding_pct": "15",
+        "declared_on": "2027-02-01",
+        "late_reason": "R",
         "record_date": TUESDAY,
         "due_on": FRIDAY,
     }
@@ -210,7 +212,7 @@ def test_a_dividend_follows_the_record_date_even_with_the_worker_stopped(market)
     [
         ({"per_unit": "0"}, "not_positive"),
         ({"withholding_pct": "100"}, "bad_withholding"),
-        ({"record_date": "2027-02-26"}, "in_the_past"),
+        ({"record_date": "2027-02-26"}, "record_date_too_soon"),
         ({"due_on": TUESDAY}, "bad_due_date"),
     ],
 )

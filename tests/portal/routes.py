@@ -14,6 +14,7 @@ from apps.ledger.services import movements
 from apps.sandbox.simulation.engine import ask
 from portal.api import RESOURCES
 from tests.cfds.scene import facilities_scene
+from tests.auctions.scene import primary_scene
 from tests.clearing.scene import scene as clearing_scene
 from tests.invoices.scene import DATA_ROUTES, billing_scene
 from tests.market import BILL, BOND, PDF, PEOPLE, THURSDAY
@@ -39,13 +40,54 @@ ALFAS_MANAGERS = {"alfa_administrator", "administrator"}
 # By model: who reaches its list, its row, and each action or page of its own.
 ACCESS = {
     "auction": {
-        "list detail history documents quote demand preview book": ALL,
+        "list detail history documents quote demand preview book balance": ALL,
         "file": FILERS,
         "approve reject cancel": OPERATIONS,
-        "withdraw allot void": {"issuer"},
+        "withdraw allot void series round amend call_off repeat": {"issuer"},
+        "buy_back swap": {"issuer"},
+        "result": set(),  # it has not closed
         "bid upload": TRADERS,
     },
     "bid": {"list": USERS, "detail history": ALFA, "amend withdraw": {"alfa"}},
+    "certificateoffer": {
+        "list detail history quote": USERS,
+        "offer repeat withdraw": {"beta"},
+        "take": BROKERS | {"pension"},
+        "select": {"alfa_desk_head"},
+    },
+    "certificaterequest": {
+        "list": USERS,
+        "detail history": STAFF | ALFA | {"beta"},
+        "request": BROKERS | {"pension"},
+        "answer decline": {"beta"},
+        "withdraw": {"alfa"},
+    },
+    "certificate": {
+        "list": USERS,
+        "detail history": STAFF | {"beta"},
+        "deliver deliver_late deliver_all": {"beta"},
+    },
+    "programme": {
+        "list": ALL,
+        "detail history documents": STAFF | {"issuer"},
+        "file": FILERS,
+        "approve reject": LISTING,
+        "attach": LISTING | {"issuer"},
+    },
+    "outsideplacement": {
+        "list": ALL,
+        "detail history documents": STAFF | {"issuer"},
+        "report": FILERS,
+        "approve reject": OPERATIONS,
+    },
+    "split": {
+        "list": ALL,
+        "detail history documents shares": STAFF | {"company", "beta"},
+        "declare": {"company", "beta"},
+        "announce": LISTING,
+        "reject": LISTING | {"company", "beta"},
+    },
+    "excess": {"list": USERS, "detail history": STAFF | ALFA},
     "book": {"list detail": STAFF},
     "order": {
         "list lapsed quote": USERS,
@@ -201,7 +243,8 @@ ACCESS = {
     "profile": {"list": STAFF, "set": OPERATIONS},
     "emission": {
         "list": ALL,
-        "detail history documents cash-flows": STAFF | {"issuer"},
+        "detail history documents cash-flows movements": STAFF | {"issuer"},
+        "activate": {"beta"},
         "file": FILERS,
         "admit ask extend reject suspend reinstate delist": LISTING,
         "answer": {"issuer"},
@@ -315,7 +358,7 @@ ACCESS = {
         "invite": FIRM_ADMINISTRATORS | {"administrator"},
         "roles unlock reset_second_factor remove restore": ALFAS_MANAGERS,
     },
-    "custodyaccount": {"list": USERS, "open": OPERATIONS},
+    "custodyaccount": {"list": USERS, "open": OPERATIONS, "identify": CUSTODIANS},
     "rate": {"list": ALL, "load enter correct": OPERATIONS},
     "parameter": {"list": ALL, "amend": OPERATIONS},
     "holiday": {"list": ALL, "add remove": OPERATIONS},
@@ -336,6 +379,8 @@ OTHERS = {
     "api:statistics:session api:statistics:curves api:statistics:liquidity": USERS,
     "api:statistics:members api:statistics:security": USERS,
     " ".join(DATA_ROUTES): ALFA,
+    "api:issuer_home": USERS,
+    "issuer_home:show": FILERS,
     "api:events iso:holdings api:semt002": USERS - STAFF,
     "document api:document": STAFF | {"issuer"},
     "admin:index admin:jsi18n admin:search sandbox:clock sandbox:next_event sandbox:mail": STAFF,
@@ -375,6 +420,7 @@ def scene(market):
         **trading_scene(market),
         **valuation_scene(market),
         **repos_scene(market),
+        **primary_scene(market),
         **clearing,
         **billing_scene(market),
         "approval": ask(movements.record_cash, market.actor("operations"), **cash),

@@ -4,7 +4,7 @@ import pytest
 from django.db import transaction
 
 from portal.urls import PAGES
-from tests.market import BOND, BOND_TERMS, FRIDAY, SHARE
+from tests.market import BILL, BOND, BOND_TERMS, FRIDAY, SHARE, THURSDAY
 from tests.portal.routes import routes, scene
 from tests.repos.desk import ABROAD, PAPER
 from tests.trading.floor import CERTIFICATE
@@ -141,6 +141,65 @@ WRITES = {
         "alfa",
         {"price": "99", "quantity": "1000", "account": "ALFA-1", "reference": "R"},
     ),
+    "auctions/buy-back/": (
+        "issuer",
+        {
+            "emission": BILL,
+            "amount": "1000",
+            "day": str(FRIDAY),
+            "limit": "5",
+            "void_criteria": "R",
+        },
+    ),
+    "auctions/swap/": (
+        "issuer",
+        {
+            "buy_emission": BILL,
+            "buy_amount": "1000",
+            "buy_limit": "5",
+            "buy_allot_until": "10:30",
+            "emission": BOND,
+            "amount": "1000",
+        }
+        | {"day": str(FRIDAY), "void_criteria": "R", "pays_up_to": "1", "takes_up_to": "1"},
+    ),
+    "certificate-offers/": (
+        "beta",
+        {
+            "face": "2000",
+            "minimum": "1000",
+            "multiple": "1000",
+            "coupon_pct": "5",
+            "price": "99",
+            "withholding_pct": "8",
+        }
+        | {
+            "issue_date": "2027-03-01",
+            "maturity": "2028-03-01",
+            "validity": "GTD",
+            "expires_at": "2027-04-01T10:00",
+        }
+        | {"commission": "annualised", "commission_pct": "1"},
+    ),
+    "certificate-offers/{certificateoffer}/take/": (
+        "alfa",
+        {"quantity": "1000", "account": "ALFA-1"},
+    ),
+    "programmes/": (
+        "issuer",
+        {
+            "name": "P",
+            "registration": "R",
+            "currency": "CRC",
+            "amount": "1",
+            "expires_on": "2028-01-01",
+        },
+    ),
+    "outside-placements/": (
+        "issuer",
+        {"emission": BOND, "closed_on": str(THURSDAY), "quantity": "1000", "price": "99"},
+    ),
+    "notices/": ("issuer", {"subject": "S", "text": "T", "corrects": "", "emission": BOND}),
     "holdings/cash/": ("operations", CASH),
     "holdings/securities/": (
         "operations",
@@ -159,7 +218,13 @@ WRITES = {
     ),
     "payments/dividend/": (
         "company",
-        {"emission": SHARE, "per_unit": "1", "record_date": "2027-04-01", "due_on": "2027-04-02"},
+        {
+            "emission": SHARE,
+            "per_unit": "1",
+            "declared_on": str(THURSDAY),
+            "record_date": "2027-04-01",
+            "due_on": "2027-04-05",
+        },
     ),
     "rates/enter/": ("operations", {"code": "USD", "day": "2020-01-01", "buy": "1", "sell": "2"}),
     "parameters/amend/": (

@@ -34,6 +34,7 @@ def test_twelve_days_end_a_case_of_every_workflow_add_no_queries_to_lists_and_ve
     assert sum(many[key][1] > few[key][1] for key in few) > 30  # the lists did grow
     assert [key for key in few if many[key][0] > few[key][0] + FIRST_ROWS_QUERIES] == []
     assert counts["contracts"]["LICI"]["settled"] > 50
+    assert counts["contracts"]["VELP"].keys() >= {"settled", "annulled"}
     unused = [
         board.venue
         for board in boards().values()

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.auctions import charts
 from apps.auctions.forms.bids import quote_field
-from apps.auctions.selectors import figures
+from apps.auctions.selectors import calls, figures
 from apps.core.forms import InputForm, fields
 
 
@@ -23,8 +23,13 @@ class AllotmentForm(InputForm):
         self.fields["cut_off"] = quote_field(
             self.row, label=self.row.limit_label, required=False, help_text=help_text
         )
+        if self.row.first_round_id or self.row.is_binding:
+            del self.fields["cut_off"]
         if not self.canonical:
-            self.initial["amount"] = self.row.amount
+            is_second = self.row.first_round and self.row.first_round.state in self.row.UNSEALED
+            self.initial["amount"] = (
+                calls.first_round(self.row).left if is_second else self.row.amount
+            )
 
     def preview(self) -> dict[str, Any]:
         result = figures.preview(self.actor, self.row, **self.arguments())

@@ -5,9 +5,12 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.auctions.models import Auction, Bid
 from apps.auctions.rules.allotment import Offer
+from apps.auctions.selectors import calls
 from apps.auctions.selectors.figures import Pricer
 from apps.core.forms import InputForm, fields
 from apps.core.forms.uploads import TableUploadForm
+from apps.core.rules.money import ZERO
+from apps.core.rules.refusals import refuse_any
 from apps.participants.models import CustodyAccount, Firm
 from apps.participants.selectors import trading_accounts
 from apps.pricing.rules.valuation import Quote
@@ -47,6 +50,11 @@ class QuoteForm(InputForm):
             auction, initial=auction.limit if auction.is_single_price else None
         )
         self.fields["price"].widget.attrs["autofocus"] = True
+        if auction.first_round_id:
+            self.fields["price"].initial = auction.reference_price
+            self.fields["price"].help_text = _(
+                "The worst that you accept. Everyone pays the round's one price."
+            )
         if auction.bid_lots == Auction.BidLots.TOTAL:
             self.initial["lot"] = Bid.Lot.TOTAL
 
@@ -55,8 +63,13 @@ class QuoteForm(InputForm):
         figures = pricer.checked(
             Offer(data["price"], data["quantity"], data["lot"] == Bid.Lot.TOTAL)
         )
+        amended = self.row if isinstance(self.row, Bid) else None
+        if balance := calls.own_balance(self.actor, self.auction, apart_from=amended):
+            balance = balance.adding(figures.amount or ZERO)
+            refuse_any(balance.problems())
         return {
             "figures": figures,
+            "balance": balance,
             "missing_rates": [problem.text for problem in pricer.missing_rates],
         }
 

@@ -1,4 +1,5 @@
 from apps.auctions.models.auction import Auction
 from apps.auctions.models.bids import Allotment, Bid
+from apps.auctions.models.calls import Call
 
-__all__ = ["Allotment", "Auction", "Bid"]
+__all__ = ["Allotment", "Auction", "Bid", "Call"]

@@ -1,5 +1,6 @@
 from dataclasses import fields
 from datetime import datetime, time
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
@@ -7,14 +8,17 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
+from apps.auctions.models.calls import Call
+from apps.auctions.rules import rounds
 from apps.auctions.rules.bidding import Access, Conditions
 from apps.auctions.rules.timetable import Timetable
 from apps.core import clock
 from apps.core.models.base import Stateful, state_field
 from apps.core.models.fields import AmountField, PercentField, PriceField
 from apps.emissions.models import Emission
-from apps.participants.models import Firm
+from apps.participants.models import CustodyAccount, Firm
 from apps.pricing.rules.daycount import days_between
 from apps.pricing.rules.valuation import Quote
 
@@ -46,6 +50,19 @@ class Auction(Stateful):
         AMERICAN = "american", _("American: each pays its bid")
         DUTCH = "dutch", _("Dutch: all pay the cut-off")
         ENGLISH = "english", _("English: each pays its bid")
+        FIRST_COME = "first_come", _("Fixed price: first come, first served")
+
+    class Purpose(models.TextChoices):
+        """In a buy-back the bids are offers to sell. In a sale the owner is a holder, not the issuer."""
+
+        PLACEMENT = "placement", _("Placement")
+        BUY_BACK = "buy_back", _("Buy-back")
+        SALE = "sale", _("Sale by a holder")
+
+    class Underwriting(models.TextChoices):
+        NONE = "none", _("Not underwritten")
+        FIRM = "firm", _("Firm commitment")
+        STANDBY = "standby", _("Standby commitment")
 
     class BidLots(models.TextChoices):
         ANY = "any", _("Partial or total")
@@ -64,6 +81,17 @@ class Auction(Stateful):
 
     state = state_field(State)
     venue = models.CharField(_("venue"), max_length=8)
+    purpose = models.CharField(
+        _("purpose"), max_length=10, choices=Purpose, default=Purpose.PLACEMENT
+    )
+    call = models.ForeignKey(Call, models.PROTECT, null=True, related_name="+")
+    account = models.ForeignKey(
+        CustodyAccount,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        help_text="The owner's, if not its default one.",
+    )
     emission = models.ForeignKey(
         Emission, models.PROTECT, related_name="+", verbose_name=_("security")
     )
@@ -154,18 +182,41 @@ class Auction(Stateful):
     )
     commission_pct = PercentField(_("commission rate"), null=True, blank=True)
 
+    underwriting = models.CharField(
+        _("underwriting"),
+        max_length=8,
+        choices=Underwriting,
+        default=Underwriting.NONE,
+        help_text=_(
+            "The representative broker files it, and buys at the limit whatever is not bid for."
+        ),
+    )
+    void_criteria = models.TextField(_("when it would be declared void"), blank=True)
+
+    # Only a non-competitive round has these. Its `amount` is its first round's.
+    first_round = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", verbose_name=_("competitive round")
+    )
+    reference_price = PriceField(_("reference price or yield"), null=True)
+    concentration_pct = PercentField(_("most for one investor"), null=True)
+
     announce_by = models.DateTimeField(_("to be approved by"))
     announced_at = models.DateTimeField(_("announced at"), null=True)
 
     # The issuer's own terms for the allotment, kept so that it can be replayed. Never published.
     decided_amount = AmountField(null=True)
     decided_cut_off = PriceField(null=True)
+    clock_allots = models.BooleanField(
+        null=True, help_text="Whether the clock could, when an owner bound to allot had not."
+    )
 
     # The result is written at the close, and so can be shown to anyone.
     demand = AmountField(_("total bid"), null=True)
     allotted = AmountField(_("allotted"), null=True)
     cut_off = PriceField(_("cut-off"), null=True)
     average = PriceField(_("weighted average"), null=True)
+    average_yield = PriceField(_("average yield"), null=True)
+    underwritten = AmountField(_("taken by the underwriter"), null=True)
 
     class Meta:
         verbose_name = _("auction")
@@ -178,23 +229,91 @@ class Auction(Stateful):
             models.CheckConstraint(
                 name="no_result_while_sealed",
                 condition=Q(state__in=["closed", "void"])
-                | Q(demand=None, allotted=None, cut_off=None, average=None),
+                | Q(
+                    demand=None,
+                    allotted=None,
+                    cut_off=None,
+                    average=None,
+                    average_yield=None,
+                    underwritten=None,
+                ),
             ),
         ]
 
     def __str__(self) -> str:
-        return gettext("Auction %(number)s · %(emission)s") % {
-            "number": self.pk,
-            "emission": self.emission,
-        }
+        if self.first_round_id:
+            name = gettext("Non-competitive round %(number)s · %(emission)s")
+        elif self.is_buy_back:
+            name = gettext("Reverse auction %(number)s · %(emission)s")
+        else:
+            name = gettext("Auction %(number)s · %(emission)s")
+        return name % {"number": self.pk, "emission": self.emission}
+
+    @property
+    def is_placement(self) -> bool:
+        return bool(self.purpose == self.Purpose.PLACEMENT)
+
+    @property
+    def is_buy_back(self) -> bool:
+        return bool(self.purpose == self.Purpose.BUY_BACK)
+
+    @property
+    def is_in_swap(self) -> bool:
+        return self.call is not None and self.call.is_swap
+
+    @property
+    def is_swap_placement(self) -> bool:
+        return self.is_placement and self.is_in_swap
+
+    @property
+    def is_underwritten(self) -> bool:
+        return bool(self.underwriting != self.Underwriting.NONE)
+
+    @property
+    def is_binding(self) -> bool:
+        """Whether its owner has undertaken to allot all that it can."""
+        return self.is_underwritten or self.method == self.Method.FIRST_COME
+
+    @property
+    def is_repeatable(self) -> bool:
+        return not (self.first_round_id or self.is_in_swap or self.purpose == self.Purpose.SALE)
+
+    @property
+    def is_competitive_placement(self) -> bool:
+        return (
+            self.is_placement
+            and self.is_repeatable
+            and not (self.is_binding or self.is_single_price)
+        )
+
+    @property
+    def amendable(self) -> tuple[str, ...]:
+        """A second round takes the rest from its first."""
+        if self.first_round_id:
+            return ("reference_price", "allot_until", "closes")
+        hours = ("opens", "bids_until", "disclosure_until", "allot_until", "closes")
+        return ("amount", "limit", "day", "allotment_day", *hours)
+
+    @property
+    def investor_cap(self) -> Decimal | None:
+        if self.concentration_pct is None:
+            return None
+        return rounds.cap(self.amount, self.concentration_pct, self.emission.multiple)
+
+    @property
+    def lowest_first(self) -> bool:
+        """Whether a lower figure is a better bid: a seller wants low yields, and a buyer low prices."""
+        return self.by_yield != self.is_buy_back
 
     @property
     def by_yield(self) -> bool:
         return self.quote == Quote.YIELD
 
     @property
-    def limit_label(self) -> str:
-        return gettext("Highest yield (%)") if self.by_yield else gettext("Lowest price")
+    def limit_label(self) -> StrOrPromise:
+        if self.is_buy_back:
+            return _("Lowest yield (%)") if self.by_yield else _("Highest price")
+        return _("Highest yield (%)") if self.by_yield else _("Lowest price")
 
     @property
     def term_days(self) -> int | None:
@@ -235,6 +354,8 @@ class Auction(Stateful):
             is_single=self.is_single_price,
             takes_partial=self.bid_lots != self.BidLots.TOTAL,
             takes_total=self.bid_lots != self.BidLots.PARTIAL,
+            is_reverse=self.is_buy_back,
+            largest=self.investor_cap,
         )
 
     @property

@@ -50,6 +50,10 @@ class Bid(Stateful):
     yield_pct = PriceField(_("yield"), null=True)
     amount = AmountField(_("cash amount"), null=True)
     entered_at = models.DateTimeField(_("entered at"))
+    investor = models.CharField(
+        max_length=200, db_default="", help_text="Whose its account was when it was made."
+    )
+    is_underwriting = models.BooleanField(_("taken as underwriter"), default=False)
     turn = models.PositiveIntegerField()  # its place among the bids of one file
 
     class Meta:

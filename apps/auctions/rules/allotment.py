@@ -23,7 +23,10 @@ class Offer:
 
 @dataclass(frozen=True)
 class Terms:
-    """`limit` is the worst price or yield accepted. A uniform (Dutch) auction always prorates."""
+    """`limit` is the worst price or yield accepted. A uniform (Dutch) auction always prorates.
+
+    In a reverse auction the offers are to sell, and the cheapest is the best.
+    """
 
     amount: Decimal
     uniform: bool
@@ -31,6 +34,7 @@ class Terms:
     by_yield: bool = False
     prorate: bool = True
     limit: Decimal | None = None
+    is_reverse: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,21 +52,23 @@ class Outcome:
     allotted: Decimal
     cut_off: Decimal | None
     average: Fraction | None
+    underwritten: Decimal = ZERO
 
     @property
     def cover(self) -> Fraction | None:
         return Fraction(self.demand) / Fraction(self.allotted) if self.allotted else None
 
 
-def rank(price: Decimal, *, by_yield: bool) -> Decimal:
-    """Lower is better for the issuer: the highest price, or the lowest yield."""
-    return price if by_yield else -price
+def rank(price: Decimal, *, by_yield: bool, is_reverse: bool = False) -> Decimal:
+    """Lower is better for the owner: if it sells, the highest price or the lowest yield."""
+    return price if by_yield != is_reverse else -price
 
 
 def allot(offers: Sequence[Offer], terms: Terms) -> Outcome:
     """`offers` come in time order."""
-    ranks = [rank(offer.price, by_yield=terms.by_yield) for offer in offers]
-    worst = None if terms.limit is None else rank(terms.limit, by_yield=terms.by_yield)
+    way = {"by_yield": terms.by_yield, "is_reverse": terms.is_reverse}
+    ranks = [rank(offer.price, **way) for offer in offers]
+    worst = None if terms.limit is None else rank(terms.limit, **way)
     queue = sorted(
         (bid for bid in range(len(offers)) if worst is None or ranks[bid] <= worst),
         key=ranks.__getitem__,
@@ -87,6 +93,19 @@ def allot(offers: Sequence[Offer], terms: Terms) -> Outcome:
     placed = sum(filled.values())
     demand = sum((offer.quantity for offer in offers), ZERO)
     return Outcome(awards, demand, placed * multiple, cut_off, paid / placed if placed else None)
+
+
+def underwrite(outcome: Outcome, offered: Decimal, price: Decimal, *, uniform: bool) -> Outcome:
+    """The underwriter takes what the bids leave, at `price`, which is then the cut-off (section 18)."""
+    if (left := offered - outcome.allotted) <= 0:
+        return outcome
+    awards = [
+        Award(won.quantity, price) if uniform and won.quantity else won for won in outcome.awards
+    ]
+    paid = sum(
+        Fraction(won.quantity) * Fraction(won.price or 0) for won in [*awards, Award(left, price)]
+    )
+    return Outcome(awards, outcome.demand, offered, price, paid / Fraction(offered), left)
 
 
 def _by_level(

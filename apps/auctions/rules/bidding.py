@@ -35,6 +35,8 @@ class Conditions:
     is_single: bool
     takes_partial: bool
     takes_total: bool
+    is_reverse: bool = False
+    largest: Decimal | None = None
 
 
 def quote_for(bond: Bond | None, yield_max_days: int) -> Quote:
@@ -73,6 +75,13 @@ def problems(offer: Offer, conditions: Conditions) -> Iterator[Problem]:
         yield Problem("wrong_lot", "This auction takes only partial bids.", "lot")
     if not offer.all_or_none and not conditions.takes_partial:
         yield Problem("wrong_lot", "This auction takes only total bids.", "lot")
+    if conditions.largest is not None and offer.quantity > conditions.largest:
+        yield Problem(
+            "above_concentration",
+            "One investor can buy at most %(most)s of this series (LICI section 16).",
+            "quantity",
+            most=conditions.largest,
+        )
     limit, by_yield = conditions.limit, conditions.by_yield
     if limit is None:
         return
@@ -83,7 +92,20 @@ def problems(offer: Offer, conditions: Conditions) -> Iterator[Problem]:
             "price",
             limit=limit,
         )
-    elif rank(offer.price, by_yield=by_yield) > rank(limit, by_yield=by_yield):
+    elif conditions.is_reverse and rank(offer.price, by_yield=by_yield) < rank(
+        limit, by_yield=by_yield
+    ):
+        if by_yield:
+            yield Problem(
+                "beyond_limit", "The lowest yield accepted is %(limit)s.", "price", limit=limit
+            )
+        else:
+            yield Problem(
+                "beyond_limit", "The highest price accepted is %(limit)s.", "price", limit=limit
+            )
+    elif not conditions.is_reverse and rank(offer.price, by_yield=by_yield) > rank(
+        limit, by_yield=by_yield
+    ):
         if by_yield:
             yield Problem(
                 "beyond_limit", "The highest yield accepted is %(limit)s.", "price", limit=limit

@@ -19,6 +19,8 @@ class Notice(StrEnum):
     RENEWAL = "renewal"
     SOVEREIGN = "sovereign"
     REOPENING = "reopening"
+    COUNTER = "counter"
+    BUY_BACK = "buy_back"
 
 
 @dataclass(frozen=True)

@@ -2,23 +2,29 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import Q, QuerySet, Sum
 
 from apps.auctions.models import Allotment, Auction
 from apps.auctions.rules import timetable
+from apps.contracts.models import Contract
 from apps.core import clock
 from apps.core.actors import Actor
 from apps.core.rules.money import ZERO
 from apps.emissions import selectors as emissions
 from apps.emissions.models import Emission
 from apps.issuers.selectors import managed_by
+from apps.participants.models import CustodyAccount
+from apps.participants.selectors import trading_accounts
 from apps.rulebook import selectors as rulebook
 
 
 def auctions(viewer: Actor) -> QuerySet[Auction]:
     """A filing is private until it is announced."""
-    rows = Auction.objects.select_related("emission__issuer__firm", "firm", "representative")
+    rows = Auction.objects.select_related(
+        "emission__issuer__firm", "firm", "representative", "call"
+    )
     rows, own = rows.prefetch_related("participants").order_by("-day", "-pk"), viewer.firm_id or 0
     public = Q(announced_at__isnull=False)
     return (
@@ -28,20 +34,51 @@ def auctions(viewer: Actor) -> QuerySet[Auction]:
 
 def auctionable(viewer: Actor) -> QuerySet[Emission]:
     alive = Q(maturity=None) | Q(maturity__gt=clock.today())
-    offered = emissions.listed().exclude(segment__in=Emission.UNREGISTERED)
+    offered = emissions.listed().exclude(segment__in=Emission.UNREGISTERED).filter(instrument="")
     return offered.filter(managed_by(viewer, "issuer__"), alive, state=Emission.State.ADMITTED)
+
+
+def redeemable(viewer: Actor) -> QuerySet[Emission]:
+    """The debt that the viewer's issuers could buy back."""
+    return auctionable(viewer).exclude(maturity=None).filter(outstanding__gt=0)
 
 
 def unplaced(emission: Emission, *, apart_from: Auction | None = None) -> Decimal:
     """What is authorised, less what is placed, allotted, or offered in other auctions to come."""
-    coming = Auction.objects.filter(emission=emission, state__in=Auction.COMING)
-    others = coming.exclude(pk=apart_from.pk) if apart_from else coming
-    offered = others.aggregate(total=Sum("amount"))["total"]
-    won = Allotment.objects.filter(
-        bid__auction__emission=emission, bid__auction__state=Auction.State.ALLOTTED
-    )
-    unclosed = won.aggregate(total=Sum("quantity"))["total"]
-    return Decimal(emission.authorised - emission.placed - (offered or ZERO) - (unclosed or ZERO))
+    own = Auction.objects.filter(emission=emission, purpose=Auction.Purpose.PLACEMENT)
+    coming = own.filter(state__in=Auction.COMING)
+    if apart_from and (pk := apart_from.first_round_id or apart_from.pk):
+        coming = coming.exclude(pk=pk).exclude(first_round=pk)
+    offered = ZERO
+    for auction in coming.select_related("first_round"):
+        if auction.first_round is None:
+            offered += auction.amount
+        elif (
+            auction.first_round.state not in Auction.COMING
+        ):  # until then, that round stands for both
+            offered += max(
+                auction.amount - _total(Allotment.objects.filter(bid__auction=auction.first_round)),
+                ZERO,
+            )
+    unclosed = Allotment.objects.filter(bid__auction__in=own.filter(state=Auction.State.ALLOTTED))
+    return emissions.unissued(emission) - offered - _total(unclosed)
+
+
+def in_circulation(emission: Emission, *, apart_from: Auction) -> Decimal:
+    """What is outstanding, less what other reverse auctions have bought or are called for."""
+    own = Auction.objects.filter(emission=emission, purpose=Auction.Purpose.BUY_BACK)
+    called = own.filter(state__in=Auction.COMING).exclude(pk=apart_from.pk or 0)
+    unsettled = (Contract.State.PENDING, Contract.State.EXTRACTED)
+    bought = Allotment.objects.filter(bid__auction__in=own, contract__state__in=unsettled)
+    return Decimal(emission.outstanding) - _total(called, "amount") - _total(bought)
+
+
+def _total(rows: QuerySet[Any], column: str = "quantity") -> Decimal:
+    return Decimal(rows.aggregate(total=Sum(column, default=ZERO))["total"])
+
+
+def owners_account(auction: Auction) -> CustodyAccount:
+    return auction.account or trading_accounts(auction.firm)[0]
 
 
 def venue() -> str:
@@ -53,9 +90,11 @@ def hours(day: date) -> timetable.Hours:
     return timetable.Hours(*(parameters.hour(f"{venue()}.{name}") for name in timetable.HOUR_NAMES))
 
 
-def lead_days(emission: Emission, *, is_renewal: bool = False) -> int:
-    earlier = Auction.objects.filter(firm_id=emission.firm_id)
-    case = timetable.notice(
+def lead_days(
+    emission: Emission, *, is_renewal: bool = False, case: timetable.Notice | None = None
+) -> int:
+    earlier = Auction.objects.filter(firm_id=emission.firm_id, purpose=Auction.Purpose.PLACEMENT)
+    case = case or timetable.notice(
         was_auctioned=earlier.filter(
             emission=emission, state__in=(*Auction.PLACED, Auction.State.VOID)
         ).exists(),
@@ -66,6 +105,20 @@ def lead_days(emission: Emission, *, is_renewal: bool = False) -> int:
     return rulebook.parameters(clock.today()).count(f"{venue()}.lead_days_{case}")
 
 
-def earliest_day(emission: Emission, *, is_renewal: bool = False) -> date:
-    now, days = clock.now(), lead_days(emission, is_renewal=is_renewal)
+def earliest_day(
+    emission: Emission, *, is_renewal: bool = False, case: timetable.Notice | None = None
+) -> date:
+    now, days = clock.now(), lead_days(emission, is_renewal=is_renewal, case=case)
     return timetable.earliest_day(now, days, hours(now.date()), rulebook.calendar())
+
+
+def notice_case(draft: Auction) -> timetable.Notice | None:
+    """That which its mechanism gives it, whatever its issuer's past."""
+    if draft.is_buy_back:
+        return timetable.Notice.BUY_BACK
+    is_individual = draft.emission.segment == Emission.Segment.INDIVIDUAL
+    return (
+        timetable.Notice.COUNTER
+        if is_individual and draft.method == Auction.Method.FIRST_COME
+        else None
+    )

@@ -54,7 +54,7 @@ def bids(viewer: Actor) -> QuerySet[Bid]:
 def standing(auction: Auction) -> QuerySet[Bid]:
     """In time order. Unscoped: for services, and for selectors that have checked the viewer."""
     return (
-        Bid.objects.filter(auction=auction)
+        Bid.objects.filter(auction=auction, is_underwriting=False)
         .exclude(state=Bid.State.WITHDRAWN)
         .order_by("entered_at", "turn", "id")
     )
@@ -113,4 +113,4 @@ def opened_bids(viewer: Actor, auction: Auction) -> QuerySet[Any] | None:
 
 
 def _best_first(auction: Auction) -> str:
-    return "price" if auction.by_yield else "-price"
+    return "price" if auction.lowest_first else "-price"

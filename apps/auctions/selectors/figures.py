@@ -7,9 +7,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TypeVar
 
+from django.db.models import Q
+
 from apps.auctions.models import Auction, Bid
-from apps.auctions.rules import allotment, bidding
-from apps.auctions.selectors import auctions, book
+from apps.auctions.rules import allotment, bidding, rounds
+from apps.auctions.selectors import auctions, book, calls
 from apps.billing import selectors as billing
 from apps.billing.rules import Fees, exchange_fees, placement_commission
 from apps.core.actors import Actor
@@ -33,11 +35,15 @@ class Figures:
     amount: Decimal | None = None
     fees: Fees | None = None
     placement_commission: Decimal = ZERO
+    is_sale: bool = False
 
     @property
     def total(self) -> Decimal | None:
+        """What the bidder pays or, for a sale, receives."""
         if self.amount is None or self.fees is None:
             return None
+        if self.is_sale:
+            return self.amount - self.fees.total
         return self.amount + self.fees.total - self.placement_commission
 
 
@@ -98,7 +104,12 @@ class Pricer:
                     problem.at(None, "price") for problem in refusal.problems
                 ) from refusal
             yield_pct = None if valued.yield_pct is None else rounded(valued.yield_pct, 10)
-            figures = Figures(rounded(valued.price, 10), yield_pct, rounded(valued.accrued_pct, 10))
+            figures = Figures(
+                rounded(valued.price, 10),
+                yield_pct,
+                rounded(valued.accrued_pct, 10),
+                is_sale=self.auction.is_buy_back,
+            )
             self._valuations[quoted] = valued, figures
         return self._valuations[quoted]
 
@@ -120,14 +131,18 @@ class Preview:
     winners: int
     cash: Decimal | None
     levels: list[book.Level]
+    underwritten: Decimal
+    unbalanced: int | None  # in a swap's placement, the firms that would end outside its tolerance
 
 
 def outcome(
     auction: Auction, amount: Decimal, cut_off: Decimal | None
 ) -> tuple[list[Bid], allotment.Outcome]:
     """Unscoped: for the service that allots, and for `preview`."""
-    refuse_any(_amount_problems(auction, amount))
-    bids = list(book.standing(auction).only("price", "quantity", "lot", "firm", "account"))
+    refuse_any(_amount_problems(auction, amount, cut_off))
+    bids = list(
+        book.standing(auction).only("price", "quantity", "lot", "firm", "account", "investor")
+    )
     return bids, allot(auction, bids, amount, cut_off)
 
 
@@ -141,23 +156,56 @@ def allot(
         prorate=auction.prorates,
         lots=auction.emission.terms.lots,
         limit=cut_off,
+        is_reverse=auction.is_buy_back,
     )
-    return allotment.allot([bid.offer for bid in bids], terms)
+    if (most := auction.investor_cap) is not None:
+        first = calls.first_round(auction)
+        terms = replace(terms, limit=calls.round_price(auction, first))
+        return rounds.second_round([(bid.investor, bid.offer) for bid in bids], first, terms, most)
+    result = allotment.allot([bid.offer for bid in bids], terms)
+    if auction.is_underwritten:
+        assert auction.limit is not None
+        return allotment.underwrite(result, auction.amount, auction.limit, uniform=terms.uniform)
+    return result
 
 
-def preview(viewer: Actor, auction: Auction, amount: Decimal, cut_off: Decimal | None) -> Preview:
+def require_first_round_ended(auction: Auction) -> None:
+    first = (
+        Auction.objects.filter(pk=auction.first_round_id or 0)
+        .exclude(state__in=Auction.UNSEALED)
+        .first()
+    )
+    if first and auction.state == Auction.State.ALLOTMENT:
+        raise Conflict(
+            "first_round_open",
+            "This round is allotted once %(row)s has closed (LICI section 16).",
+            row=first,
+        )
+
+
+def preview(
+    viewer: Actor, auction: Auction, amount: Decimal, cut_off: Decimal | None = None
+) -> Preview:
     if auction.state != Auction.State.ALLOTMENT or not book.sees_demand(viewer, auction):
         raise Conflict(
             "sealed",
             "Only the auction's owner can try an allotment, and only while it is being allotted.",
         )
+    require_first_round_ended(auction)
     bids, result = outcome(auction, amount, cut_off)
     pricer, won = Pricer(auction), defaultdict[Decimal, Decimal](Decimal)
-    amounts = []
+    amounts, by_firm = [], defaultdict[int, Decimal](Decimal)
     for bid, award in zip(bids, result.awards, strict=True):
         if award.price is not None:
             won[bid.price] += award.quantity
             amounts.append(pricer.figures(award.price, award.quantity).amount)
+            by_firm[bid.firm_id] += amounts[-1] or ZERO
+    if result.underwritten and result.cut_off is not None:
+        amounts.append(pricer.figures(result.cut_off, result.underwritten).amount)
+    unbalanced = None
+    if auction.call and auction.is_swap_placement:
+        rest = calls.balances(auction.call, apart_from=Q(auction=auction))
+        unbalanced = sum(not one.adding(by_firm[firm]).is_within for firm, one in rest.items())
     return Preview(
         demand=result.demand,
         allotted=result.allotted,
@@ -165,6 +213,8 @@ def preview(viewer: Actor, auction: Auction, amount: Decimal, cut_off: Decimal |
         average=result.average,
         cover=result.cover,
         winners=len(amounts),
+        underwritten=result.underwritten,
+        unbalanced=unbalanced,
         cash=None if None in amounts else sum(filter(None, amounts), ZERO),
         levels=[
             replace(level, allotted=won[level.price])
@@ -173,9 +223,25 @@ def preview(viewer: Actor, auction: Auction, amount: Decimal, cut_off: Decimal |
     )
 
 
-def _amount_problems(auction: Auction, amount: Decimal) -> Iterator[Problem]:
+def _amount_problems(
+    auction: Auction, amount: Decimal, cut_off: Decimal | None
+) -> Iterator[Problem]:
     yield from auction.emission.terms.lots.problems(amount, "amount")
-    if auction.caps_allotment and amount > auction.amount:
+    if auction.is_binding and (amount < auction.amount or cut_off is not None):
+        yield Problem(
+            "bound_to_allot",
+            "Its owner has undertaken to allot the whole %(offered)s, with no cut-off of its own.",
+            "amount",
+            offered=auction.amount,
+        )
+    elif auction.first_round_id and amount > (left := calls.first_round(auction).left):
+        yield Problem(
+            "above_offered",
+            "The first round left only %(left)s (LICI section 16).",
+            "amount",
+            left=left,
+        )
+    elif auction.caps_allotment and amount > auction.amount:
         yield Problem(
             "above_offered",
             "No more than the %(offered)s offered can be allotted (LICI section 18).",
@@ -187,7 +253,19 @@ def _amount_problems(auction: Auction, amount: Decimal) -> Iterator[Problem]:
 
 
 def beyond_unplaced(auction: Auction, amount: Decimal) -> Iterator[Problem]:
-    if amount > (left := auctions.unplaced(auction.emission, apart_from=auction)):
+    """Or, for a buy-back, beyond what there is to buy."""
+    if auction.is_buy_back and amount > (
+        left := auctions.in_circulation(auction.emission, apart_from=auction)
+    ):
+        yield Problem(
+            "above_outstanding",
+            "Only %(left)s of this emission is outstanding and not called in another reverse auction.",
+            "amount",
+            left=left,
+        )
+    if auction.is_placement and amount > (
+        left := auctions.unplaced(auction.emission, apart_from=auction)
+    ):
         yield Problem(
             "above_unplaced",
             "Only %(left)s of this emission is neither placed nor offered in another auction.",

@@ -9,7 +9,7 @@ from apps.ledger.services.movements import issue_securities
 def _unplace(contract: Contract) -> None:
     emission = emissions.flow.lock(contract.emission)
     issue_securities(contract.seller_account, emission, -contract.quantity, f"C-{contract.pk}")
-    emissions.record_placement(emission, -contract.quantity)
+    emissions.record_placement(emission, -contract.quantity, f"C-{contract.pk}")
 
 
 contracts.ON_ANNULMENT[Contract.Kind.PRIMARY] = _unplace

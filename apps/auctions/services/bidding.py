@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.auctions.forms.bids import BidAmendmentForm, BidForm, BidsUploadForm
 from apps.auctions.models import Auction, Bid
 from apps.auctions.rules import bidding
-from apps.auctions.selectors import book
+from apps.auctions.selectors import book, calls
 from apps.auctions.selectors.figures import Pricer
-from apps.auctions.services.flows import bid_flow, flow
+from apps.auctions.services.flows import bid_flow, flow, why_excluded
 from apps.core import clock
 from apps.core.actors import Actor, Party, Role
 from apps.core.rules.money import ZERO, plain
@@ -44,7 +44,7 @@ def _in_subscription(auction: Auction) -> None:
 
 
 def _may_bid(actor: Actor, auction: Auction) -> None:
-    if problem := bidding.exclusion(auction.access, actor.firm_id, actor.firm_kind):
+    if problem := why_excluded(actor, auction):
         raise NotAllowed.of([problem])
     trading_firm(actor)
     require_admitted(auction.emission)
@@ -190,7 +190,7 @@ def _problems(auction: Auction, actor: Actor, drafts: Sequence[_Draft]) -> Itera
     """Also fills in each draft's firm, account and figures."""
     firm, pricer = trading_firm(actor), Pricer(auction)
     accounts = {account.pk: account for account in trading_accounts(firm)}
-    locks.take(f"bids:{auction.pk}:{firm.pk}")
+    locks.take(f"bids:{auction.call_id or -auction.pk}:{firm.pk}")
     others = book.standing(auction).filter(firm=firm).exclude(pk=drafts[0][1].pk)
     already = others.aggregate(count=Count("pk"), total=Sum("quantity"))
     if already["count"] + len(drafts) > bidding.MAX_BIDS_A_FIRM:
@@ -200,12 +200,22 @@ def _problems(auction: Auction, actor: Actor, drafts: Sequence[_Draft]) -> Itera
             limit=bidding.MAX_BIDS_A_FIRM,
         )
         return
+    # Only the firm's own: refusing for another's would unseal that order.
+    ordered = set(others.values_list("investor", flat=True) if auction.first_round_id else ())
     for row, bid in drafts:
         bid.firm = firm
         if bid.account_id is None:
             bid.account = next(iter(accounts.values()))
         elif bid.account_id not in accounts:
             yield _unknown_account().at(row)
+        bid.investor = accounts.get(bid.account_id, bid.account).investor
+        if auction.first_round_id and bid.investor in ordered:
+            yield Problem(
+                "one_order_each",
+                "This investor already has an order in this round (LICI section 16).",
+                "account",
+            ).at(row)
+        ordered.add(bid.investor)
         try:
             figures = pricer.checked(bid.offer)
         except Refusal as refusal:
@@ -216,6 +226,13 @@ def _problems(auction: Auction, actor: Actor, drafts: Sequence[_Draft]) -> Itera
                 figures.yield_pct,
                 figures.amount,
             )
+    if balance := calls.own_balance(actor, auction, apart_from=drafts[0][1]):
+        if pricer.factor is None:
+            yield from pricer.missing_rates
+        yield from balance.adding(
+            sum((bid.amount or ZERO for _row, bid in drafts), ZERO)
+        ).problems()
+
     total = sum((bid.quantity for _row, bid in drafts), already["total"] or ZERO)
     if auction.caps_each_bidder and total > auction.amount:
         yield Problem(

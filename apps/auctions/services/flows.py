@@ -6,9 +6,11 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.auctions.models import Auction, Bid
 from apps.auctions.rules.bidding import exclusion
-from apps.auctions.selectors import auctions, book
+from apps.auctions.selectors import auctions, book, calls
 from apps.clearing.services.scheduling import TIMELINE
-from apps.core.actors import OPERATIONS, Party, Role
+from apps.core.actors import OPERATIONS, Actor, Party, Role
+from apps.core.rules.refusals import Problem
+from apps.core.services import locks
 from apps.core.workflow import Awaiting, Workflow
 from apps.participants.models import Firm
 
@@ -19,10 +21,30 @@ EXCHANGE_FOR_OWNER = Party(
     (Role.OPERATIONS,), when=lambda actor, auction: auction.exchange_may_allot
 )
 ALLOTTERS = (OWNER, EXCHANGE_FOR_OWNER)
-ELIGIBLE = Party(
-    (Role.TRADER,),
-    when=lambda actor, auction: not exclusion(auction.access, actor.firm_id, actor.firm_kind),
-)
+
+
+def why_excluded(actor: Actor, auction: Auction) -> Problem | None:
+    if problem := exclusion(auction.access, actor.firm_id, actor.firm_kind):
+        return problem
+    if (not auction.is_placement or auction.is_in_swap) and actor.is_of(auction.firm_id):
+        return Problem(
+            "owner_cannot_bid", "The auction's owner may not bid in it (LICI section 5)."
+        )
+    if auction.is_swap_placement and calls.own_balance(actor, auction) is None:
+        return Problem(
+            "sold_nothing",
+            "Only firms that sold in this swap's buy-back bid in its placement (Generalidades section 4).",
+        )
+    return None
+
+
+ELIGIBLE = Party((Role.TRADER,), when=lambda actor, auction: not why_excluded(actor, auction))
+
+
+def _one_at_a_time(actor: Actor, auction: Auction) -> None:
+    """An owner's or the exchange's action may go on to the other auctions of its call."""
+    if actor.is_staff or book.is_owner(actor, auction):
+        locks.take(f"calls:{auction.firm_id}")
 
 
 def _the_market(auction: Auction) -> Iterable[int]:
@@ -37,6 +59,7 @@ flow = Workflow(
     firms=OWNER.of,
     informed=(OWNER,),
     audience=_the_market,
+    before=_one_at_a_time,
     awaiting={
         State.FILED: Awaiting(
             _("Approve or reject"), (OPERATIONS,), lambda auction: auction.announce_by

@@ -2,22 +2,23 @@
 
 from fractions import Fraction
 
-from django.db.models import DecimalField, F, Max, Min, Sum
+from django.db.models import DecimalField, F, Max, Min, Q, Sum
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from apps.auctions.forms.calls import CallOffForm
 from apps.auctions.models import Allotment, Auction, Bid
-from apps.auctions.selectors import book
+from apps.auctions.selectors import auctions, book, calls
 from apps.auctions.selectors.figures import Pricer
-from apps.auctions.services.flows import ALLOTTERS, bid_flow, flow
+from apps.auctions.services import publishing
+from apps.auctions.services.flows import ALLOTTERS, OWNER, bid_flow, flow
 from apps.core.actors import OPERATIONS, Actor, Role
 from apps.core.forms import ReasonForm
 from apps.core.rules.money import ZERO, rounded
-from apps.core.rules.refusals import Text
+from apps.core.rules.refusals import Conflict, Text
 from apps.core.services import notices
 from apps.emissions import services as emissions
 from apps.ledger.services.movements import issue_securities
-from apps.participants.selectors import trading_accounts
 
 State = Auction.State
 
@@ -63,11 +64,19 @@ def close_auction(auction: Auction, *, actor: Actor) -> None:
     Only now are the securities issued, because what an emission has placed is public.
     """
     _unseal(auction, actor)
-    emission, placed = emissions.flow.lock(auction.emission), auction.allotted or ZERO
-    issue_securities(
-        trading_accounts(auction.firm)[0], emission, placed, f"{auction.venue}-{auction.pk}"
-    )
-    emissions.record_placement(emission, placed)
+    if auction.is_placement:
+        emission, placed = emissions.flow.lock(auction.emission), auction.allotted or ZERO
+        reference = f"{auction.venue}-{auction.pk}"
+        issue_securities(auctions.owners_account(auction), emission, placed, reference)
+        emissions.record_placement(emission, placed, reference)
+
+
+def _unless_bound(actor: Actor, auction: Auction) -> None:
+    is_bound = auction.is_underwritten or (auction.is_binding and book.standing(auction).exists())
+    if auction.state == State.ALLOTMENT and is_bound:
+        raise Conflict(
+            "bound_to_allot", "Its owner has undertaken to allot it, so it cannot be declared void."
+        )
 
 
 @flow.transition(
@@ -75,6 +84,7 @@ def close_auction(auction: Auction, *, actor: Actor) -> None:
     State.VOID,
     _("Declare void"),
     by=ALLOTTERS,
+    guard=_unless_bound,
     form=ReasonForm,
     second_person=True,
     grave=True,
@@ -89,6 +99,7 @@ def void_auction(auction: Auction, *, actor: Actor, reason: str) -> None:
     State.VOID,
     _("Time to allot ends"),
     due=lambda row: row.allotment_ends_at,
+    when=lambda row: not row.is_binding or row.clock_allots is False,
     grave=True,
 )
 def expire_auction(auction: Auction, *, actor: Actor) -> None:
@@ -107,7 +118,36 @@ def expire_auction(auction: Auction, *, actor: Actor) -> None:
 )
 def cancel_auction(auction: Auction, *, actor: Actor, reason: str) -> None:
     """Its bids end, and stay sealed for good."""
+    _cancel(auction, actor)
+
+
+@flow.transition(
+    [State.ANNOUNCED],
+    State.CANCELLED,
+    _("Call off"),
+    by=[OWNER],
+    form=CallOffForm,
+    when=lambda row: row.purpose != Auction.Purpose.SALE,
+    guard=calls.require_not_begun,
+    grave=True,
+    name="call_off",
+)
+def call_off_auction(auction: Auction, *, actor: Actor, reason: str) -> None:
+    """Until subscription opens. Its second round goes with it, as does a swap that loses a whole round."""
+    _cancel(auction, actor, reason)
+
+
+@flow.transition(Auction.RUNNING, State.CANCELLED, _("Cancelled with its call"))
+def abandon_auction(auction: Auction, *, actor: Actor) -> None:
+    """The round that it depended on came to nothing."""
+    _cancel(auction, actor)
+
+
+def _cancel(auction: Auction, actor: Actor, public_reason: str = "") -> None:
     _end_bids(auction, actor, Text("%(row)s was cancelled, and your bids have ended.", row=auction))
+    publishing.called_off(auction, public_reason)
+    if second := calls.second_round(auction):
+        abandon_auction.if_open(second)
 
 
 @bid_flow.transition([Bid.State.LIVE], Bid.State.UNALLOTTED, _("Unsuccessful"))
@@ -119,13 +159,19 @@ def _unseal(auction: Auction, actor: Actor) -> None:
     won = Allotment.objects.filter(bid__auction=auction).aggregate(
         total=Sum("quantity"),
         paid=Sum(F("quantity") * F("price"), output_field=DecimalField()),
-        worst=(Max if auction.by_yield else Min)("price"),
+        worst=(Max if auction.lowest_first else Min)("price"),
+        underwritten=Sum("quantity", filter=Q(bid__is_underwriting=True)),
     )
     auction.demand = book.standing(auction).aggregate(total=Sum("quantity"))["total"] or ZERO
     auction.allotted, auction.cut_off = won["total"] or ZERO, won["worst"]
     auction.average = (
         rounded(Fraction(won["paid"]) / Fraction(won["total"]), 10) if won["total"] else None
     )
+    auction.underwritten = won["underwritten"]
+    if auction.average is not None:
+        auction.average_yield = (
+            Pricer(auction).figures(auction.average, auction.emission.minimum).yield_pct
+        )
     _end_bids(auction, actor, Text("%(row)s has ended: see the result.", row=auction))
 
 

@@ -6,17 +6,18 @@ from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
-from apps.auctions import charts
+from apps.auctions import charts, exports
 from apps.auctions.models import Auction, Bid
-from apps.auctions.selectors import book
+from apps.auctions.selectors import auctions, book, calls
 from apps.auctions.services import bidding, filing
+from apps.auctions.services.calls import file_swap
 from apps.auctions.services.flows import flow
 from apps.clearing.selectors import stage_time
 from apps.core import clock, wording
 from apps.core.actors import USERS, VISITORS, Actor, actor_of
 from apps.core.rules.refusals import NotAllowed, Refusal
 from apps.core.web import downloads, tables
-from apps.core.web.facts import Line, Sections
+from apps.core.web.facts import Line, Sections, field_line
 from apps.core.web.pages import Button, Pages
 
 _BIDS_SHOWN = 100
@@ -38,13 +39,15 @@ class AuctionTable(tables.Table):
 class AuctionFilters(django_filters.FilterSet):
     search = tables.Search("emission__code", "emission__series", "firm__name", "firm__code")
     state = tables.choice(Auction.State.choices)
+    purpose = tables.choice(Auction.Purpose.choices, _("Purpose"))
+    call = tables.Related("call_id")
     since, until = tables.since("day"), tables.until("day")
     emission = tables.Related("emission_id")
 
 
 class AuctionPages(Pages):
     model, table, filters = Auction, AuctionTable, AuctionFilters
-    actions = (filing.file_auction,)
+    actions = (filing.file_auction, filing.file_buy_back, file_swap)
     open_to = (VISITORS, USERS)
     lead_template = "auctions/_auction.html"
     empty = _("No auction has been announced yet.")
@@ -56,6 +59,17 @@ class AuctionPages(Pages):
         offered += [(_("Currency"), emission.currency), "venue"]
         offered += ["is_renewal"] if row.is_renewal else []
         allotment: list[Line] = ["method", "prorates", "caps_allotment", "exchange_may_allot"]
+        if row.first_round_id:
+            allotment = [
+                "first_round",
+                (_("Reference price or yield"), wording.price(row.reference_price or 0)),
+            ]
+            allotment += [
+                "concentration_pct",
+                (_("That is, at most"), row.investor_cap),
+                "exchange_may_allot",
+            ]
+        allotment += ["underwriting", "void_criteria"] if row.is_underwritten else ["void_criteria"]
         if row.limit is not None:
             allotment += [(row.limit_label, wording.price(row.limit)), "is_single_price"]
         bids: list[Line] = ["bid_lots", "may_amend", "may_withdraw", "caps_each_bidder"]
@@ -64,8 +78,12 @@ class AuctionPages(Pages):
             bids += [
                 (_("Only these participants"), invited if flow.is_insider(viewer, row) else True)
             ]
+        swap: list[Line] = []
+        if row.call and row.is_in_swap:
+            swap = [field_line(row.call, name) for name in ("pays_up_to", "takes_up_to", "unwinds")]
         return [
-            (_("What is offered"), offered),
+            (_("What is bought back") if row.is_buy_back else _("What is offered"), offered),
+            (_("Cash tolerance, for each firm"), swap),
             (_("Allotment"), [*allotment, "commission", "commission_pct"]),
             (_("Bids"), bids),
         ]
@@ -81,7 +99,14 @@ class AuctionPages(Pages):
             if row.state in Auction.PLACED and clock.now() < settlement
             else None,
             "levels": levels,
-            "chart": charts.demand(row, levels, won[-1] if won else None),
+            "in_call": list(
+                auctions.auctions(viewer).filter(call_id=row.call_id or 0).order_by("pk")
+            ),
+            "balance": calls.own_balance(viewer, row),
+            "undone": calls.undone(row),
+            "chart": charts.demand(
+                row, levels, row.cut_off or (won[-1] if won and not row.first_round_id else None)
+            ),
             "own_bids": own[:_BIDS_SHOWN],
             "opened_bids": None if opened is None else opened[:_BIDS_SHOWN],
             "bids_shown": _BIDS_SHOWN,
@@ -102,7 +127,13 @@ class AuctionPages(Pages):
         return []
 
     def more_urls(self) -> list[URLPattern]:
-        return [path("<int:pk>/book.<slug:kind>", require_safe(self.export_book), name="book")]
+        return [
+            path("<int:pk>/book.<slug:kind>", require_safe(self.export_book), name="book"),
+            path("<int:pk>/result.<slug:kind>", require_safe(self.export_result), name="result"),
+        ]
+
+    def export_result(self, request: HttpRequest, pk: int, kind: str) -> HttpResponse:
+        return exports.result(self.find(request, pk), kind)
 
     def export_book(self, request: HttpRequest, pk: int, kind: str) -> HttpResponse:
         opened = book.opened_bids(actor_of(request), auction := self.find(request, pk))

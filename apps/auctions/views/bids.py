@@ -48,7 +48,17 @@ class BidPages(Pages):
             ),
         ]
         return [
-            (_("The bid"), ["auction", "firm", "account", "reference", "entered_at"]),
+            (
+                _("The bid"),
+                [
+                    "auction",
+                    "firm",
+                    "account",
+                    "reference",
+                    "entered_at",
+                    *(["is_underwriting"] if row.is_underwriting else []),
+                ],
+            ),
             (_("Figures"), ["quantity", "lot", *figures]),
             (_("Allotment"), won),
         ]

@@ -4,7 +4,7 @@ import secrets
 import time
 import uuid
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import pgtrigger
 from django.db import models
@@ -81,6 +81,15 @@ class Stateful(FSMModelMixin, Page):
     def governing_rows(self) -> Iterable["Stateful"]:
         """Rows to bring up to date, and hold still, while this one changes: a bid's auction, say."""
         return ()
+
+
+M = TypeVar("M", bound=Stateful)
+
+
+def create_in(state: str, draft: M) -> M:
+    """Save a draft as a row that starts in a later state. A state is given only as a row is made."""
+    columns = {field.attname: getattr(draft, field.attname) for field in draft._meta.fields}
+    return type(draft)._default_manager.create(**{**columns, "state": state})
 
 
 class Queued(models.Model):

@@ -86,6 +86,22 @@ def series(
     return chart
 
 
+def columns(bars: Sequence[tuple[str, Decimal]], *, y_title: str) -> Chart:
+    """Labelled amounts, side by side."""
+    y, width = (
+        Scale(ZERO, max(height for _, height in bars), BOTTOM, TOP),
+        (RIGHT - LEFT) // len(bars),
+    )
+    chart = Chart("", y_title, [], y.ticks(compact))
+    for place, (label, height) in enumerate(bars):
+        left, top = LEFT + place * width, min(y(height), BOTTOM - 1)
+        chart.x_ticks.append(Mark(left + width // 2, label))
+        if height:
+            told = f"{label}: {wording.number(height)}"
+            chart.bars.append(Bar(left + width // 6, top, width * 2 // 3, BOTTOM - top, told, "on"))
+    return chart
+
+
 def steps(
     levels: Sequence[tuple[Decimal, Decimal, Decimal]],
     *,

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.actors import OPERATIONS, STAFF_ADMINISTRATORS, Actor, Party, Role
 from apps.core.forms import ReasonForm
-from apps.core.rules.refusals import Refusal
+from apps.core.rules.refusals import Conflict, Refusal
 from apps.core.services import audit, locks
 from apps.core.workflow import Workflow, action
 from apps.participants import forms, selectors
@@ -75,6 +75,21 @@ def open_account(*, actor: Actor, draft: CustodyAccount) -> CustodyAccount:
     _save_account(draft, "code")
     audit.record(draft, actor=actor, action=open_account.key, reason=draft.code)
     return draft
+
+
+@action(
+    _("Identify an account's client"),
+    by=[Party((Role.BACK_OFFICE,), kinds=Firm.CLEARING_KINDS)],
+    form=forms.IdentificationForm,
+)
+def identify_client(*, actor: Actor, account: CustodyAccount, legal_id: str) -> None:
+    """Once given it stays, so that no limit can be slipped by changing it."""
+    own = CustodyAccount.objects.filter(pk=account.pk, custodian_id=actor.firm_id or 0, holder=None)
+    if not own.filter(legal_id="").update(legal_id=legal_id):
+        raise Conflict(
+            "already_identified", "This account's client is already identified.", "account"
+        )
+    audit.record(account, actor=actor, action=identify_client.key, reason=account.code)
 
 
 def _check_backing(firm: Firm) -> None:

@@ -80,6 +80,7 @@ class CustodyAccountTable(tables.Table):
     name = tables.Column(_("Name"))
     custodian = tables.Column(_("Custodian"), order_by="custodian__name")
     holder = tables.Column(_("Holder"), order_by="holder__name")
+    legal_id = tables.Column(_("Client's legal identification"))
 
 
 class CustodyAccountFilters(django_filters.FilterSet):
@@ -88,7 +89,7 @@ class CustodyAccountFilters(django_filters.FilterSet):
 
 class CustodyAccountPages(Pages):
     model, table, filters = CustodyAccount, CustodyAccountTable, CustodyAccountFilters
-    actions = (firms.open_account,)
+    actions = (firms.open_account, firms.identify_client)
     empty = _("The exchange's staff open custody accounts.")
 
     def visible(self, viewer: Actor) -> QuerySet[Any]:

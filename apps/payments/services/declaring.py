@@ -1,6 +1,6 @@
 """Payments that an issuer declares and the exchange announces: dividends and amortisations."""
 
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -9,15 +9,17 @@ from django.utils.translation import gettext_lazy as _
 from apps.core import clock
 from apps.core.actors import LISTING, Actor, Party, Role
 from apps.core.forms import ReasonForm
-from apps.core.rules.refusals import Conflict, Refusal, Text, Unknown
+from apps.core.rules.refusals import Conflict, Refusal, Text, Unknown, refuse_any
 from apps.core.services import locks, notices
 from apps.core.workflow import action
 from apps.emissions.models import Emission
-from apps.emissions.selectors import cash_flows
+from apps.emissions.rules import record_dates
+from apps.emissions.selectors import cash_flows, record_periods
 from apps.participants.models import Firm
 from apps.payments import forms, selectors
 from apps.payments.models import Payment
 from apps.payments.services.scheduling import PAYERS, flow, open_payment
+from apps.rulebook import selectors as rulebook
 
 State, Kind = Payment.State, Payment.Kind
 ISSUERS = Party((Role.BACK_OFFICE,), kinds=(Firm.Kind.ISSUER,))
@@ -31,8 +33,10 @@ def declare_dividend(
     emission: Emission,
     per_unit: Decimal,
     withholding_pct: Decimal,
+    declared_on: date,
     record_date: date,
     due_on: date,
+    late_reason: str = "",
 ) -> Payment:
     """It is paid out of the issuer's cash at the exchange, net of the tax that the issuer withholds."""
     if emission.maturity:
@@ -43,13 +47,32 @@ def declare_dividend(
         raise Refusal(
             "bad_withholding", "It must be at least 0%% and under 100%%.", "withholding_pct"
         )
-    if record_date < clock.today():
+    terms: dict[str, Any] = {
+        "per_unit": per_unit,
+        "withholding_pct": withholding_pct,
+        "record_date": record_date,
+    }
+    terms |= {"declared_on": declared_on, "late_reason": late_reason}
+    if emission.kind == "share":  # the rulebook's periods are for shares (Comunicados section 2)
+        dates, periods, calendar = (
+            record_dates.Dates(declared_on, record_date, due_on),
+            record_periods(),
+            rulebook.calendar(),
+        )
+        refuse_any(
+            record_dates.problems(
+                dates, periods, calendar, today=clock.today(), is_excused=bool(late_reason)
+            )
+        )
+        terms["cum_until"], terms["ex_from"] = record_dates.cum_and_ex(
+            record_date, periods, calendar
+        )
+    elif record_date < clock.today():
         raise Refusal("in_the_past", "That day has passed.", "record_date")
-    if not record_date < due_on <= clock.today() + _FURTHEST:
+    elif not record_date < due_on <= clock.today() + _FURTHEST:
         raise Refusal(
             "bad_due_date", "It must fall after the record date, and within a year.", "due_on"
         )
-    terms = {"per_unit": per_unit, "withholding_pct": withholding_pct, "record_date": record_date}
     return _declare(actor, emission, Kind.DIVIDEND, due_on, terms)
 
 
@@ -102,7 +125,12 @@ def reject_payment(payment: Payment, *, actor: Actor, reason: str) -> None:
     _tell_issuer(payment, State.REJECTED)
 
 
-@flow.transition([State.FILED], State.REJECTED, _("Lapse"), due=selectors.recorded_at)
+@flow.transition(
+    [State.FILED],
+    State.REJECTED,
+    _("Lapse"),
+    due=lambda row: clock.at(row.ex_from, time.min) if row.ex_from else selectors.recorded_at(row),
+)
 def lapse_payment(payment: Payment, *, actor: Actor) -> None:
-    """Its record date ended before it was announced."""
+    """Its ex date came, or its record date ended, before it was announced."""
     _tell_issuer(payment, State.REJECTED)

@@ -31,7 +31,9 @@ flow = Workflow(
     firms=("firm_id",),
     timeline=TIMELINE,
     awaiting={
-        State.FILED: Awaiting(_("Announce or reject"), (LISTING,), lambda row: row.record_date),
+        State.FILED: Awaiting(
+            _("Announce or reject"), (LISTING,), lambda row: row.cum_until or row.record_date
+        ),
         State.FIXING: Awaiting(_("Set the coupon"), (_SETTERS,), lambda row: row.record_date),
         State.RECORDED: Awaiting(_("Have the cash ready"), (PAYERS,), selectors.paying_time),
         State.DUE: Awaiting(_("Fund it and pay"), (_BEHIND,), selectors.paying_time),

@@ -59,7 +59,9 @@ def found_sandbox(*, rulebook_name: str, start: datetime) -> None:
                     reference="APERTURA",
                     **cash,
                 )
-    for serial, (code, name, sector, broker) in enumerate(cast.ISSUERS, start=1):
+    for serial, (code, name, sector, broker) in enumerate(
+        (*cast.ISSUERS, cast.SAVINGS_BANK), start=1
+    ):
         firm = firms.register(Firm(code=code, name=name, kind=Firm.Kind.ISSUER), actor=CLOCK)
         _enrol(code, firm, password)
         issuer = Issuer.objects.create(

@@ -29,11 +29,14 @@ from apps.sandbox.simulation import (
     disclosing,
     hedging,
     listing,
+    managing_debt,
     paying,
     primary,
     reviving,
+    savings,
     settling,
     valuing,
+    window,
 )
 from apps.sandbox.simulation.engine import DAY_STARTS, Day
 from apps.sandbox.simulation.founding import found_sandbox
@@ -42,6 +45,9 @@ PLAYERS = (
     listing,
     disclosing,
     primary,
+    savings,
+    managing_debt,
+    window,
     dealing,
     books,
     blocks,

@@ -54,11 +54,11 @@ def list_old_bonds(day: Day) -> None:
 def declare_dividends(day: Day) -> None:
     place, calendar = day.number % 12, rulebook.calendar()
     share = listed().filter(series__startswith="COMUN", issuer__firm__code="CAFETAL").first()
-    if share and place in (2, 3):
-        dates = {"record_date": calendar.add(day.date, 1), "due_on": calendar.add(day.date, 2)}
+    if share and place in (0, 1):
+        dates = {"record_date": calendar.add(day.date, 8), "due_on": calendar.add(day.date, 9)}
         terms = {"emission": share.code, "per_unit": "1.25", "withholding_pct": 15, **dates}
         declared = do(declaring.declare_dividend, person(_ISSUER), **terms)
-        if place == 2:
+        if place == 0:
             do(
                 declaring.reject_payment,
                 person(_DESK),

@@ -67,6 +67,7 @@ def relaunchable(viewer: Actor, today: Today) -> QuerySet[Order]:
     last_session = Q(expires_at=None, book__day=today.calendar.add(today.day, -1))
     return orders(viewer).filter(
         last_session | Q(expires_at__gt=today.now, book__day__lt=today.day),
+        Q(book__emission__rebased_on=None) | Q(book__day__gte=F("book__emission__rebased_on")),
         Q(state=Order.State.LAPSED) | Q(successor__state=Order.State.REFUSED),
         user_id=viewer.user_id or 0,
     )

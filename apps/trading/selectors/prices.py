@@ -56,6 +56,7 @@ def standing(today: Today, emission: Emission, board: Board, settlement: date) -
         if today.host(one) == host and one.mechanism in OUTRIGHT
     ]
     since = clock.at(today.day - timedelta(days=rules.count("reference_days")), time.min)
+    since = max(since, clock.at(emission.rebased_on, time.min)) if emission.rebased_on else since
     needed = max(rules.count("reference_trades"), 1)
     trades = _qualifying(emission).filter(
         board__in=[] if host.is_forward else codes, at__range=(since, clock.at(today.day, time.max))

@@ -102,9 +102,9 @@ def waived_hours(today: Today, emission: Emission) -> tuple[datetime, datetime] 
 
 
 def outstanding(emission: Emission) -> Decimal:
-    """What was placed here or, if that is more, what the ledger holds."""
+    """What is outstanding or, if that is more, what the ledger holds."""
     outside = Account.objects.filter(asset=emission.code, purpose=Account.Purpose.OUTSIDE).first()
-    return Decimal(max(emission.placed, -outside.balance if outside else ZERO))
+    return Decimal(max(emission.outstanding, -outside.balance if outside else ZERO))
 
 
 def band(today: Today, emission: Emission, settlement: date) -> tuple[Level, Decimal] | None:

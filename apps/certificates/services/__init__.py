@@ -1,0 +1,3 @@
+from apps.certificates.services import delivering, offers, requests
+
+__all__ = ["delivering", "offers", "requests"]

@@ -1,0 +1,28 @@
+from django.contrib import admin
+
+from apps.core.web.backoffice import BackOffice
+from apps.corporate.models import Excess, OutsidePlacement, Split
+from apps.corporate.views import events
+
+_SECURITY = ("emission__code", "emission__series", "emission__issuer__firm__code")
+
+
+@admin.register(OutsidePlacement)
+class OutsidePlacementAdmin(BackOffice):
+    pages = events.OutsidePlacementPages()
+    list_filter = ("state",)
+    search_fields = _SECURITY
+
+
+@admin.register(Split)
+class SplitAdmin(BackOffice):
+    pages = events.SplitPages()
+    list_filter = ("state",)
+    search_fields = _SECURITY
+
+
+@admin.register(Excess)
+class ExcessAdmin(BackOffice):
+    pages = events.ExcessPages()
+    list_filter = ("state",)
+    search_fields = (*_SECURITY, "member__code", "accounts")

@@ -1,0 +1,59 @@
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.core import clock
+from apps.core.forms import DraftForm, fields
+from apps.corporate.models import OutsidePlacement, Split
+from apps.corporate.selectors import events
+from apps.emissions.forms import EmissionField
+from apps.emissions.models import Emission
+from apps.rulebook import selectors as rulebook
+
+
+class OutsidePlacementForm(DraftForm):
+    intro = _(
+        "Report it by the business day after it closes. Once it is accepted, its holders can deposit "
+        "it and trade it."
+    )
+    linkable = ("emission",)
+
+    emission = EmissionField(Emission.objects.none())
+    currency = forms.ChoiceField(label=_("Settlement currency"), required=False)
+    documents = fields.DocumentsField(required=False)
+
+    class Meta(DraftForm.Meta):
+        model = OutsidePlacement
+        fields = ("emission", "closed_on", "quantity", "price", "currency", "late_reason")
+
+    def prepare(self) -> None:
+        self.offer("emission", events.own_emissions(self.actor), choose_if_alone=True)
+        self.offer_choices(
+            "currency", [("", _("That of the emission")), *rulebook.rulebook().currencies]
+        )
+        self.initial["closed_on"] = clock.today()
+
+
+class SplitForm(DraftForm):
+    intro = _("The exchange reviews it, and then announces it with its cum and ex dates.")
+
+    emission = EmissionField(Emission.objects.none())
+    documents = fields.DocumentsField(required=False)
+
+    class Meta(DraftForm.Meta):
+        model = Split
+        fields = (
+            "emission",
+            "kind",
+            "old",
+            "new",
+            "declared_on",
+            "record_date",
+            "due_on",
+            "late_reason",
+        )
+
+    def prepare(self) -> None:
+        self.offer(
+            "emission", events.own_emissions(self.actor).filter(kind="share"), choose_if_alone=True
+        )
+        self.initial["declared_on"] = clock.today()
