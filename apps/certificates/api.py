@@ -45,12 +45,12 @@ class CertificateOffers(Resource):
 
     @extend_schema(
         summary="Price it without taking it",
-        parameters=[input_schema(forms.TakingForm)],
+        parameters=[input_schema(forms.QuoteForm)],
         responses=QuoteSerializer,
     )
     @decorators.action(detail=True, filter_backends=[])
     def quote(self, request: Request, pk: str) -> Response:
-        form = bound_form(forms.TakingForm, request, request.query_params, self.get_object())
+        form = bound_form(forms.QuoteForm, request, request.query_params, self.get_object())
         return Response(QuoteSerializer(form.preview()["figures"]).data)
 
 

@@ -97,11 +97,22 @@ class RepeatedOfferForm(CertificateOfferForm):
         self.initial["issuer"] = self.row.firm
 
 
-class TakingForm(InputForm):
+class QuoteForm(InputForm):
+    """Enough of a purchase to price it."""
+
+    quantity = fields.AmountField(label=_("Face value"))
+
+    def prepare(self) -> None:
+        self.initial["quantity"] = self.row.left
+
+    def preview(self) -> dict[str, Any]:
+        return figures.preview(self.row, self.cleaned_data["quantity"])
+
+
+class TakingForm(QuoteForm):
     intro = _("First come, first served, at the offer's price. Taking it makes the contract.")
     preview_template = "certificates/_figures.html"
 
-    quantity = fields.AmountField(label=_("Face value"))
     account = forms.ModelChoiceField(
         CustodyAccount.objects.none(),
         label=_("Custody account"),
@@ -110,13 +121,10 @@ class TakingForm(InputForm):
     )
 
     def prepare(self) -> None:
-        self.initial["quantity"] = self.row.left
+        super().prepare()
         self.fields["quantity"].widget.attrs["autofocus"] = True
         self.offer("account", trading_accounts(Firm.objects.get(pk=self.actor.firm_id or 0)))
         self.fields["account"].empty_label = None  # type: ignore[attr-defined]
-
-    def preview(self) -> dict[str, Any]:
-        return figures.preview(self.row, self.cleaned_data["quantity"])
 
 
 class CertificateRequestForm(_TermsForm):
