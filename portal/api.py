@@ -7,8 +7,8 @@ from rest_framework.routers import SimpleRouter
 from apps.auctions.api import Auctions, Bids
 from apps.billing.api import Charges, Subscriptions, Tariff
 from apps.bulletins.api import Bulletins, DistributionLists
-from apps.cfds.api import CfdAdvances, CfdDefaults, CfdGuarantees, CfdMovements, CfdReports, Cfds
 from apps.certificates.api import CertificateOffers, CertificateRequests, Certificates
+from apps.cfds.api import CfdAdvances, CfdDefaults, CfdGuarantees, CfdMovements, CfdReports, Cfds
 from apps.clearing.api.allocations import Agreements, Allocations, Extensions, Sides
 from apps.clearing.api.sheets import HoldingsReport, SheetItems, Sheets
 from apps.clearing.api.shortfalls import Incidents, Positions, Shortfalls
@@ -27,8 +27,8 @@ from apps.marketdata.api import Rates, ReferenceRates
 from apps.offmarket.api import OffMarketRequests
 from apps.participants.api import CustodyAccounts, Firms, Users
 from apps.payments.api import Entitlements, Payments
-from apps.publications import api as publications
 from apps.programmes.api import Programmes
+from apps.publications import api as publications
 from apps.registrations.api import Registrations
 from apps.reports import api as reports
 from apps.repos.api.offers import RepoAnswers, RepoOffers, RepoQuotations

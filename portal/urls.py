@@ -5,9 +5,9 @@ from apps.auctions.views.auctions import AuctionPages
 from apps.auctions.views.bids import BidPages
 from apps.billing.views import ChargePages, SubscriptionPages, tariff_urls
 from apps.bulletins.views import BulletinPages, DistributionListPages
+from apps.certificates.views import CertificateOfferPages, CertificatePages, CertificateRequestPages
 from apps.cfds.views import collateral as cfd_collateral
 from apps.cfds.views import contracts as cfds
-from apps.certificates.views import CertificateOfferPages, CertificatePages, CertificateRequestPages
 from apps.clearing.views import depositories, today
 from apps.clearing.views.allocations import AgreementPages, AllocationPages, SidePages
 from apps.clearing.views.batches import ExtensionPages, PositionPages
@@ -30,9 +30,9 @@ from apps.marketdata.views import RatePages, ReferenceRatePages
 from apps.offmarket.views import OffMarketPages
 from apps.participants.views.directory import CustodyAccountPages, FirmPages, UserPages
 from apps.payments.views import EntitlementPages, PaymentPages
+from apps.programmes.views import ProgrammePages
 from apps.publications.views import market as public
 from apps.publications.views.editions import EditionPages
-from apps.programmes.views import ProgrammePages
 from apps.registrations.views import RegistrationPages
 from apps.reports.views import reports
 from apps.reports.views.kept import ExportPages, SavedPages

@@ -13,8 +13,8 @@ from apps.issuers.models import Issuer
 from apps.ledger.services import movements
 from apps.sandbox.simulation.engine import ask
 from portal.api import RESOURCES
-from tests.cfds.scene import facilities_scene
 from tests.auctions.scene import primary_scene
+from tests.cfds.scene import facilities_scene
 from tests.clearing.scene import scene as clearing_scene
 from tests.invoices.scene import DATA_ROUTES, billing_scene
 from tests.market import BILL, BOND, PDF, PEOPLE, THURSDAY

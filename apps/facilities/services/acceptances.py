@@ -81,7 +81,7 @@ def credit_acceptance(bill: Acceptance, *, actor: Actor) -> None:
         code=next(code for n in count(bill.pk) if (code := f"0ACE{n:08}") not in taken),
         series=f"ACE{'' if bill.currency == clock.exchange().currency else '$'}-{bill.pk}",
         currency=bill.currency,
-        **dict.fromkeys(("authorised", "minimum", "multiple", "placed"), bill.face),
+        **dict.fromkeys(("authorised", "minimum", "multiple"), bill.face),
         **dict.fromkeys(("issue_date", "complete_on", "review_due"), today),
         maturity=bill.maturity,
         frequency=None,
@@ -89,6 +89,7 @@ def credit_acceptance(bill: Acceptance, *, actor: Actor) -> None:
     )
     emissions.flow.start(emission, actor=actor)
     movements.issue_securities(bill.account, emission, bill.face, f"ACE-{bill.pk}")
+    emissions.record_placement(emission, bill.face, f"ACE-{bill.pk}")
 
 
 @flow.transition(
