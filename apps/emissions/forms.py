@@ -51,14 +51,14 @@ class _TermsForm(DraftForm):
     def prepare(self) -> None:
         book = rulebook.rulebook()
         self.offer_choices("currency", book.currencies + book.indices)
-        deposited = Emission.Segment.ACCEPTANCE  # one is never filed
-        self.offer_choices(
-            "segment", [one for one in Emission.Segment.choices if one[0] != deposited]
-        )
         for name in terms.VARYING:
             kinds = [kind for kind, names in terms.APPLICABLE.items() if name in names]
             self.show_only(name, when="kind", among=kinds)
-        if "programme" in self.fields:
+        if "segment" in self.fields:  # a certificate's activation has none of these
+            deposited = Emission.Segment.ACCEPTANCE  # one is never filed
+            self.offer_choices(
+                "segment", [one for one in Emission.Segment.choices if one[0] != deposited]
+            )
             self.show_only("trades_dirty", when="kind", among=terms.WITH_COUPONS)
             self.offer("programme", usable(self.actor))
 
