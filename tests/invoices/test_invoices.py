@@ -154,9 +154,13 @@ def test_issuers_pay_in_june_for_what_follows_their_first_year(market):
     market.do(emissions.admit_emission, "listing", green)
     with (
         connection.cursor() as cursor
-    ):  # 300 of 400 placed are thematic: a share counts at its face
-        cursor.execute("UPDATE emissions_emission SET placed = 300 WHERE is_thematic")
-        cursor.execute("UPDATE emissions_emission SET placed = 100 WHERE kind = 'share'")
+    ):  # 300 of 400 outstanding are thematic: a share counts at its face
+        cursor.execute(
+            "UPDATE emissions_emission SET placed = 300, outstanding = 300 WHERE is_thematic"
+        )
+        cursor.execute(
+            "UPDATE emissions_emission SET placed = 100, outstanding = 100 WHERE kind = 'share'"
+        )
 
     def yearly(year):
         due = Usage(Month(first_day=date(year, 6, 1))).due()

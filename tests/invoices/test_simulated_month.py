@@ -7,6 +7,7 @@ from decimal import Decimal as D
 
 from apps.auctions.models import Auction, Bid
 from apps.billing.models import Charge, Subscription
+from apps.certificates.models import CertificateOffer
 from apps.clearing.models import Position, SheetItem
 from apps.contracts.models import Contract
 from apps.core import clock
@@ -113,7 +114,8 @@ def recounted():
             bids = Bid.objects.filter(firm=firm, auction__state__in=("closed", "void"))
             yield firm.code, "direct_access", 500 * bids.exists()
         announced = Auction.objects.filter(emission__issuer__firm=firm).exclude(announced_at=None)
-        yield firm.code, "primary_facilities", 150 * announced.exists()
+        posted = CertificateOffer.objects.filter(firm=firm)
+        yield firm.code, "primary_facilities", 150 * (announced.exists() or posted.exists())
         held = {one.fee.removeprefix("fees.") for one in Subscription.objects.filter(firm=firm)}
         priced = {"data_package": 900} if len(held) == 4 else {fee: MODULES[fee] for fee in held}
         yield from ((firm.code, *line) for line in priced.items())

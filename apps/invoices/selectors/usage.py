@@ -11,6 +11,7 @@ from django.db.models import Min, Model, Q, QuerySet, Sum
 from apps.auctions.models import Auction, Bid
 from apps.billing.models import Subscription
 from apps.billing.services import Cause
+from apps.certificates.models import CertificateOffer
 from apps.core import clock
 from apps.core.actors import Role
 from apps.core.models import AuditEntry
@@ -105,7 +106,8 @@ class Usage:
         """A bidder counts in the month when the seal comes off: a fee must not give a bid away."""
         span = self.month.starts_at, self.month.ends_at - timedelta(microseconds=1)
         announced = Auction.objects.filter(announced_at__range=span)
-        for firm_id in sorted(set(announced.values_list("emission__issuer__firm", flat=True))):
+        posted = CertificateOffer.objects.filter(entered_at__range=span).values_list("firm")
+        for (firm_id,) in sorted({*announced.values_list("emission__issuer__firm"), *posted}):
             yield "fees.primary_facilities", self.cause(firm_id)
         opened = _entered(Auction, Auction.UNSEALED, span)
         bids = Bid.objects.filter(auction__id__any=opened).exclude(firm__kind=Firm.Kind.BROKER)
@@ -176,9 +178,9 @@ class Usage:
         """Of what is outstanding at the year's end, at market prices and in the local currency."""
         day = self.month.last_day
         values = {
-            one: Fraction(one.placed) * self.price(one, day) * self.rate(one.currency)
+            one: Fraction(one.outstanding) * self.price(one, day) * self.rate(one.currency)
             for one in emissions
-            if one.placed and (one.maturity is None or one.maturity > day)
+            if one.outstanding and (one.maturity is None or one.maturity > day)
         }
         if not values:
             return Fraction(all(one.is_thematic for one in emissions))
