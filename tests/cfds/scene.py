@@ -6,6 +6,7 @@ from apps.cfds.models import CfdDay
 from apps.cfds.services import advances, execution
 from apps.core import clock
 from apps.facilities.services import acceptances
+from apps.issuers.models import Issuer
 from tests.cfds.desk import BASE, agree, cash, offer, report
 from tests.facilities.setting import BILL_TERMS, found_bank, switch
 from tests.forwards.registry import authorise, confirmed
@@ -25,8 +26,11 @@ def facilities_scene(market):
     cfd = agree(market, **BASE | {"delivery_on": "2027-03-19"})
     licence = authorise(market, "ALFA", "BETA")[0]
     found_bank(market)
+    acceptance = market.do(acceptances.deposit_acceptance, "alfa", **BILL_TERMS)
+    # Beta stays the only broker that files for an issuer.
+    Issuer.objects.filter(firm__code="BANCA").update(representative=market.user("beta").firm)
     return {
-        "acceptance": market.do(acceptances.deposit_acceptance, "alfa", **BILL_TERMS),
+        "acceptance": acceptance,
         "cfd": cfd,
         "cfdadvance": market.do(advances.advance_cfd, "alfa", cfd, delivery_on="2027-03-12"),
         "cfdday": CfdDay.objects.earliest("day"),
