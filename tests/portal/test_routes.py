@@ -39,9 +39,10 @@ def test_every_route_and_admin_action_admits_exactly_its_parties_and_shows_no_se
 ):
     rows, visitor = scene(market), Visitor(market, who)
     seal_a_bid(market, rows)
-    wrong, shown = [], set()
+    wrong, shown, moment = [], set(), clock.now()
     for route in routes(rows):
-        response = visitor.visit(route)
+        with clock.as_of(moment):  # or a slow machine would see the quotations' seals come off
+            response = visitor.visit(route)
         if response.status_code >= 500 or turned_away(response) == (who in route.allowed):
             wrong.append((route.method, route.name, response.status_code))
         shown |= {route.name for mark in SEALED if mark.encode() in response.content}
