@@ -22,6 +22,17 @@ def skip_to(staff, stage, state):
     pytest.fail(f"The worker did not bring it to {state}")
 
 
+def skip_to_the_end(staff, last):
+    """The states that the row goes through, a stage at a time."""
+    seen = []
+    for _ in range(60):
+        seen.append(staff.locator(".title .rd-state").inner_text())
+        if seen[-1] == last:
+            break
+        press(staff, re.compile("Saltar a: "))
+    return list(dict.fromkeys(seen))
+
+
 def test_from_filing_to_settlement(server, person):
     # 1. An issuer applies and files an emission; staff ask for more, then admit both.
     issuer, staff = person(), person("admin@bolsa.example")
@@ -126,17 +137,10 @@ def test_from_filing_to_settlement(server, person):
     reference = f"L-{day.replace('-', '')}"
     click(staff, re.compile("Lotes"))
     staff.locator("#result_list tbody tr", has_text=reference).get_by_role("link").click()
-    for stage, state in [
-        *[("Silencio positivo", "Recibiendo contratos")] * 2,
-        ("Bloqueo de valores de días previos", "Valores de días previos bloqueados"),
-        ("Silencio positivo", "Valores de días previos bloqueados"),
-        ("Silencio positivo", "Valores bloqueados"),
-        ("Bloqueo de efectivo", "Efectivo bloqueado"),
-        ("Exclusión de faltantes", "Listo para liquidar"),
-        ("Liquidación", "Liquidado"),
-    ]:
-        staff.wait_for_load_state()
-        skip_to(staff, stage, state)
+    assert skip_to_the_end(staff, "Liquidado") == [
+        *("Recibiendo contratos", "Valores de días previos bloqueados", "Valores bloqueados"),
+        *("Efectivo bloqueado", "Listo para liquidar", "Liquidado"),
+    ]
     click(staff, re.compile("Pendientes"))
     shows(staff, "Faltante en el contrato")
     click(alfa, "Saldos")
