@@ -3,6 +3,7 @@
 import pytest
 from django.db import transaction
 
+from apps.core import clock
 from portal.urls import PAGES
 from tests.market import BILL, BOND, BOND_TERMS, FRIDAY, SHARE, THURSDAY
 from tests.portal.routes import routes, scene
@@ -240,12 +241,11 @@ WRITES = {
 }
 
 
-@pytest.mark.parametrize("path", WRITES)
-def test_no_value_in_any_field_breaks_a_write(market, matched_while_waiting, path):
-    (who, valid), rows = WRITES[path], scene(market)
-    ids = {name: row.pk for name, row in rows.items()} | {
-        "account": rows["contract"].buyer_account_id
-    }
+PARTS = 3  # each sets the scene once
+
+
+def faults(market, path, ids):
+    who, valid = WRITES[path]
     api, valid = market.api(who), {name: value.format(**ids) for name, value in valid.items()}
     api.client.raise_request_exception = False
 
@@ -255,13 +255,22 @@ def test_no_value_in_any_field_breaks_a_write(market, matched_while_waiting, pat
             transaction.set_rollback(True)
         return answer.status_code
 
-    assert status(valid) < 300
-    assert [
-        (name, value[:30])
-        for name in valid
-        for value in AWKWARD
-        if status({**valid, name: value}) >= 500
-    ] == []
+    if status(valid) >= 300:
+        yield path, "the valid input is refused"
+    for name in valid:
+        for value in AWKWARD:
+            if status({**valid, name: value}) >= 500:
+                yield path, name, value[:30]
+
+
+@pytest.mark.parametrize("part", range(PARTS))
+def test_no_value_in_any_field_breaks_a_write(market, matched_while_waiting, part):
+    rows = scene(market)
+    ids = {name: row.pk for name, row in rows.items()}
+    ids["account"] = rows["contract"].buyer_account_id
+    with clock.as_of(clock.now()):
+        found = [one for path in list(WRITES)[part::PARTS] for one in faults(market, path, ids)]
+    assert found == []
 
 
 def test_every_list_sorts_by_each_column_exports_and_survives_any_filter(market):
