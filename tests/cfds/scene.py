@@ -28,7 +28,7 @@ def facilities_scene(market):
     found_bank(market)
     acceptance = market.do(acceptances.deposit_acceptance, "alfa", **BILL_TERMS)
     # Beta stays the only broker that files for an issuer.
-    Issuer.objects.filter(firm__code="BANCA").update(representative=market.user("beta").firm)
+    Issuer.objects.filter(firm__code="BANCA").update(representative=None)
     return {
         "acceptance": acceptance,
         "cfd": cfd,

@@ -67,7 +67,7 @@ def list_sale(
         settlement_date=valuer.settlement,
         valuation=setup.stored(valuer),
     )
-    return sale_flow.start(sale, actor=actor)
+    return sale_flow.visible(actor).get(pk=sale_flow.start(sale, actor=actor).pk)
 
 
 def _require_not_listed(emission: Emission, firm_id: int) -> None:
