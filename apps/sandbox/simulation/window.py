@@ -57,7 +57,12 @@ def post(day: Day) -> None:
         )
     elif place == 5:
         asked = [
-            attempt(requests.request_certificate, person(_BUYER), **_terms(day, 270, rate))
+            attempt(
+                requests.request_certificate,
+                person(_BUYER),
+                issuer=TICKER,
+                **_terms(day, 270, rate),
+            )
             for rate in ("6", "9", "7", "8")
         ]
         answered, declined, withdrawn, _ignored = asked
