@@ -44,6 +44,7 @@ def allotments_match_contracts() -> Iterator[str]:
         LEFT JOIN auctions_auction u ON u.emission_id = e.id AND u.state = 'closed'
         LEFT JOIN auctions_bid b ON b.auction_id = u.id
         LEFT JOIN auctions_allotment a ON a.bid_id = b.id
+            AND a.contract_id NOT IN (SELECT id FROM contracts_contract WHERE state = 'annulled')
         WHERE e.segment <> 'acceptance'
         GROUP BY e.id HAVING e.placed <> coalesce(sum(a.quantity), 0)
         """

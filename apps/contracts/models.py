@@ -44,6 +44,7 @@ class Contract(Stateful):
         SETTLED = "settled", _("Settled")
         REGISTERED = "registered", _("Registered; settled between the parties")
         RESCINDED = "rescinded", _("Rescinded")
+        ANNULLED = "annulled", _("Annulled")
 
     class Cycle(models.TextChoices):
         """Which of a day's batches settles it (Reglas, settlement sections 4 and 5)."""
@@ -160,8 +161,15 @@ class Contract(Stateful):
         return Decimal(self.amount - fees - self.placement_commission)
 
 
+class _LegsInForce(models.Manager["Leg"]):
+    def get_queryset(self) -> models.QuerySet["Leg"]:
+        return super().get_queryset().exclude(cycle=Leg.NO_CYCLE)
+
+
 class Leg(models.Model):
     """One delivery against payment. The first carries the fees; a second one runs the other way."""
+
+    NO_CYCLE = "none"  # an annulled contract's legs are in no batch, and `objects` leaves them out
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="legs", db_index=False)
     number = models.PositiveSmallIntegerField(default=1)
@@ -172,6 +180,8 @@ class Leg(models.Model):
         db_default=0, help_text="Which batch, where its cycle has several in a day."
     )
     settled_at = models.DateTimeField(_("settled at"), null=True)
+
+    objects = _LegsInForce()
 
     class Meta:
         constraints = [

@@ -82,6 +82,8 @@ class Handler:
 
 # By `Contract.Kind`.
 HANDLERS: dict[str, Handler] = {}
+# By `Contract.Kind`: what its product undoes when a contract is annulled.
+ON_ANNULMENT: dict[str, Callable[[Contract], None]] = {}
 # Each may hand the sides of new deals to another member, as a standing give-up agreement does.
 ROUTERS: list[Callable[[Sequence[Deal]], Sequence[Deal]]] = []
 # Each is given a side, and the contracts in which it has just changed member or account.
@@ -142,6 +144,12 @@ def resume_contract(contract: Contract, *, actor: Actor) -> None:
 @flow.transition([State.PENDING, State.EXTRACTED], State.SETTLED, _("Settle"))
 def settle_contract(contract: Contract, *, actor: Actor) -> None:
     """Every leg has settled. This is final."""
+
+
+@flow.transition([State.PENDING], State.ANNULLED, _("Annul"))
+def annul_contract(contract: Contract, *, actor: Actor) -> None:
+    """None of its legs will settle. Clearing calls this, with their batches held."""
+    contract.legs.update(cycle=Leg.NO_CYCLE)
 
 
 def assign(assignments: Sequence[Assignment]) -> None:

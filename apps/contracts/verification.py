@@ -31,3 +31,15 @@ def shares_add_up() -> Iterator[str]:
         """
     ):
         yield f"The {side}'s shares of contract {number} are wrong"
+
+
+@check
+def annulled_contracts_never_settle() -> Iterator[str]:
+    """A leg is out of every batch exactly if its contract is annulled, and then it has not settled."""
+    for (number,) in rows(
+        """
+        SELECT DISTINCT c.id FROM contracts_contract c JOIN contracts_leg l ON l.contract_id = c.id
+        WHERE (c.state = 'annulled') <> (l.cycle = 'none') OR (l.cycle = 'none' AND l.settled_at IS NOT NULL)
+        """
+    ):
+        yield f"Contract {number} is only partly annulled"

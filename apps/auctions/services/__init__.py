@@ -1,3 +1,3 @@
-from apps.auctions.services import allotting, bidding, filing, stages
+from apps.auctions.services import allotting, annulling, bidding, filing, stages, suspension
 
-__all__ = ["allotting", "bidding", "filing", "stages"]
+__all__ = ["allotting", "annulling", "bidding", "filing", "stages", "suspension"]
