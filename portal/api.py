@@ -18,11 +18,14 @@ from apps.core.api import views as core
 from apps.discipline.api import Complaints, Precautions, Proceedings
 from apps.emissions.api import Emissions
 from apps.facilities.api import Acceptances, CurrencyOffers, FacilitySwitches, FxLicences
+from apps.fails.api import BrokerPanels, CollateralAuctions, CollateralBids, Fails, Mandates
 from apps.feeds import api as feeds
 from apps.forwards.api import FxForwards
+from apps.guarantee_fund.api import FundCalls, FundMovements, FundReviews, Stakes
 from apps.invoices.api import InvoicedEvents, Invoices
 from apps.issuers.api import Issuers
 from apps.ledger.api import Balances, Deposits, Statement
+from apps.lending.api import LoanOffers, LoanOrders, Loans
 from apps.margins.api import Covers, MarginCalls
 from apps.marketdata.api import Rates, ReferenceRates
 from apps.membership.api import Adhesions, Breaches, Departures, Removals, Standings
@@ -105,6 +108,18 @@ RESOURCES = {
     "sheets": Sheets,
     "sheet-items": SheetItems,
     "incidents": Incidents,
+    "loan-orders": LoanOrders,
+    "loan-offers": LoanOffers,
+    "loans": Loans,
+    "fails": Fails,
+    "mandates": Mandates,
+    "executing-brokers": BrokerPanels,
+    "collateral-auctions": CollateralAuctions,
+    "collateral-bids": CollateralBids,
+    "fund-stakes": Stakes,
+    "fund-calls": FundCalls,
+    "fund-movements": FundMovements,
+    "fund-reviews": FundReviews,
     "deposits": Deposits,
     "payments": Payments,
     "entitlements": Entitlements,

@@ -20,6 +20,7 @@ class Shortfall(InSlot, Stateful):
         OPEN = "open", _("Unsettled")
         SETTLED = "settled", _("Settled late")
         RESCINDED = "rescinded", _("Rescinded")
+        DROPPED = "cancelled", _("Dropped")
 
     class Cause(models.TextChoices):
         SHORT = "short", _("The member was short")
