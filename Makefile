@@ -18,10 +18,10 @@ demo: setup
 	exec $(BIN)/python manage.py serve --demo --port $(PORT)
 
 test: setup
-	$(BIN)/pytest -n 2 -m 'not whole_system' $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m 'not whole_system' $(ARGS)
 
 system-test: setup
-	$(BIN)/pytest -n 2 -m whole_system $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m whole_system $(ARGS)
 
 browser-test: setup
 	$(BIN)/pytest tests/browser $(ARGS)

@@ -1,6 +1,9 @@
 """The routes of `/api/v1/`."""
 
-from django.urls import include, path
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from django.urls import URLResolver, include, path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
@@ -236,14 +239,17 @@ TRACKED = {
 
 _FIGURES = ("tariff", "data", "reports/run", "search", "statistics/session")
 
-router = SimpleRouter()
-for prefix, resource in RESOURCES.items():
-    router.register(prefix, resource, basename=prefix)
 
-outsiders = SimpleRouter()
-for prefix, tracked in TRACKED.items():
-    outsiders.register(prefix, tracked, basename=prefix)
-_TRACK = [path("documents/<uuid:pk>/", TrackedDocument.as_view(), name="document"), *outsiders.urls]
+def _routes(resources: Mapping[str, Any]) -> Iterator[URLResolver]:
+    """Each under its own prefix, so that a request is not compared with every other's routes."""
+    for prefix, resource in resources.items():
+        router = SimpleRouter()
+        router.register("", resource, basename=prefix)
+        yield path(f"{prefix}/", include(router.urls))
+
+
+tracking = list(_routes(TRACKED))
+_TRACK = [path("documents/<uuid:pk>/", TrackedDocument.as_view(), name="document"), *tracking]
 
 app_name = "api"
 urlpatterns = [
@@ -281,5 +287,5 @@ urlpatterns = [
     path("inbox/", core.Inbox.as_view(), name="inbox"),
     path("iso20022/holdings/", HoldingsReport.as_view(), name="semt002"),
     path("documents/<uuid:pk>/", core.DocumentContent.as_view(), name="document"),
-    *router.urls,
+    *_routes(RESOURCES),
 ]

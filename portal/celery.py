@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from celery import Celery, signals
+from django.db import close_old_connections
 
 from apps.operations import logs
 
@@ -22,3 +23,11 @@ def keep_djangos_logging(**options: Any) -> None:
 @signals.task_prerun.connect
 def name_the_task(task_id: str, **options: Any) -> None:
     logs.request_id.set(task_id)
+
+
+@signals.task_prerun.connect
+@signals.task_postrun.connect
+def check_the_connection(task: Any, **options: Any) -> None:
+    """As around a request: one that is old or broken is replaced."""
+    if not task.request.is_eager:
+        close_old_connections()

@@ -163,8 +163,6 @@ _DATABASE["HOST"] = unquote(_DATABASE.get("HOST", ""))  # a socket's folder come
 DATABASES = {"default": {**_DATABASE, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 # No request waits for ever on a lock: it fails whole, and can be sent again.
 DATABASES["default"].setdefault("OPTIONS", {}).setdefault("options", "-c lock_timeout=30s")
-# Django turns prepared statements off. With a threshold, `apps.core.prepared` can ask for them.
-DATABASES["default"]["OPTIONS"].setdefault("prepare_threshold", 1_000_000)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 CELERY_BROKER_URL = (env.str("REDIS_URL", "") or broker.url(RUEDA_HOME)).replace(
@@ -172,6 +170,7 @@ CELERY_BROKER_URL = (env.str("REDIS_URL", "") or broker.url(RUEDA_HOME)).replace
 )
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_DB_REUSE_MAX = 10_000  # or Celery would connect afresh for every task
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False

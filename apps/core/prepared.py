@@ -1,4 +1,4 @@
-"""Statements that are built and planned once, for the few that every order or request makes.
+"""Statements that are built and planned once, for those that every request or transition makes.
 
 The ORM takes several times longer to build a small query than PostgreSQL takes to answer it. Nothing
 but the statement is kept: each call reads the database afresh.
@@ -6,30 +6,34 @@ but the statement is kept: each call reads the database afresh.
 
 import inspect
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
+from itertools import count
 from typing import Any, Generic, TypeVar
 
-import psycopg
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.models import Expression, Model, QuerySet
 from django.db.models.query import ModelIterable, get_related_populators
 from psycopg import sql
 
+from apps.core import plans
+
 M = TypeVar("M", bound=Model)
 R = TypeVar("R")
+_FEW_ROWS = 16
 
 
-def run(statement: str, *values: object) -> list[tuple[Any, ...]]:
-    """`statement` names its values `$1`, `$2` and so on."""
+def run(statement: str, *values: object, rows: int = 1) -> list[tuple[Any, ...]]:
+    """`statement` names its values `$1`, `$2` and so on. For many `rows` it is planned afresh."""
     database = connections[DEFAULT_DB_ALIAS]
     database.close_if_health_check_failed()
     database.ensure_connection()
     database.validate_no_broken_transaction()
     if database.queries_logged:
         database.queries_log.append({"sql": statement, "time": "0"})
-    with database.wrap_database_errors, psycopg.RawCursor(database.connection) as cursor:
-        cursor.execute(statement, values, prepare=True)
-        return cursor.fetchall() if cursor.rownumber is not None else []
+    with database.wrap_database_errors:
+        return plans.execute(database.connection, statement, values, keep=rows <= _FEW_ROWS)
 
 
 class _Slot(Expression):
@@ -60,8 +64,8 @@ class Query(Generic[R]):
 
     @cached_property
     def _compiled(self) -> tuple[str, Callable[[Any], R]]:
-        count = len(inspect.signature(self._build).parameters)
-        rows: Any = self._build(*map(_Slot, range(1, count + 1)))
+        slots = len(inspect.signature(self._build).parameters)
+        rows: Any = self._build(*map(_Slot, range(1, slots + 1)))
         compiler = rows.query.get_compiler(connection=connection)
         text, constants = compiler.as_sql()
         # Constants are written in, so that the plan can use a partial index.
@@ -85,7 +89,7 @@ def _reader(compiler: Any, gives_models: bool) -> Callable[[Any], Any]:
 
     def read(row: Any) -> Any:
         row = converted(row)
-        made = model.from_db(connection.alias, names, row[own])
+        made = model.from_db(DEFAULT_DB_ALIAS, names, row[own])
         for populator in populators:
             populator.populate(row, made)
         return made
@@ -95,15 +99,34 @@ def _reader(compiler: Any, gives_models: bool) -> Callable[[Any], Any]:
 
 def shared(model: type[M], pk: object) -> M:
     """The row, locked `FOR SHARE`, which the ORM cannot ask for."""
+    return _held(model, pk, "SHARE")
+
+
+def locked(model: type[M], pk: object) -> M:
+    """The row, locked so that others can still refer to it."""
+    return _held(model, pk, "NO KEY UPDATE")
+
+
+def locked_if_free(model: type[M], pk: object) -> M | None:
+    with suppress(ObjectDoesNotExist):
+        return _held(model, pk, "NO KEY UPDATE SKIP LOCKED")
+    return None
+
+
+def _held(model: type[M], pk: object, strength: str) -> M:
     statement, read = _by_key(model)._compiled
-    (row,) = run(f"{statement} FOR SHARE", pk)
-    return read(row)
+    return read(_only(model, run(f"{statement} FOR {strength}", pk)))
 
 
 def get(model: type[M], pk: object, *related: str) -> M:
     """`related` are fetched with it."""
-    (row,) = _by_key(model, *related)(pk)
-    return row
+    return _only(model, _by_key(model, *related)(pk))
+
+
+def _only(model: Any, rows: list[R]) -> R:
+    if not rows:
+        raise model.DoesNotExist
+    return rows[0]
 
 
 @cache
@@ -113,23 +136,65 @@ def _by_key(model: type[M], *related: str) -> Query[M]:
 
 
 def create(rows: Sequence[M]) -> Sequence[M]:
-    """`bulk_create`, for a model whose defaults are all Python's. Many rows go through the ORM."""
-    if len(rows) != 1:
-        return type(rows[0])._base_manager.bulk_create(rows, batch_size=1000) if rows else rows
-    (row,) = rows
-    statement, fields = _insertion(type(row))
-    values = (field.get_db_prep_save(getattr(row, field.attname), connection) for field in fields)
-    ((row.pk,),) = run(statement, *values)
-    row._state.adding, row._state.db = False, connection.alias
+    """`bulk_create`. Many rows, or any that leaves a column to the database, go through the ORM."""
+    if not rows:
+        return rows
+    model = type(rows[0])
+    values = _values(rows, _inserted(model)) if len(rows) <= _FEW_ROWS else None
+    if values is None:
+        return model._base_manager.bulk_create(rows, batch_size=1000)
+    for row, (pk,) in zip(rows, run(_insertion(model, len(rows)), *values), strict=True):
+        row.pk, row._state.adding, row._state.db = pk, False, DEFAULT_DB_ALIAS
     return rows
 
 
+def save(row: Model, *only: str) -> None:
+    """`save`, for a row that is already stored: the fields named, or else all."""
+    if (values := _values([row], _updated(type(row), *only))) is None:
+        row.save(update_fields=only or None)
+    else:
+        run(_update(type(row), *only), *values, row.pk)
+
+
+def _values(rows: Sequence[Any], fields: Sequence[Any]) -> list[object] | None:
+    """None if any is an expression, such as a default of the database's."""
+    database, values = connections[DEFAULT_DB_ALIAS], []
+    for row in rows:
+        row._prepare_related_fields_for_save("save")
+        for field in fields:
+            value = getattr(row, field.attname)
+            if hasattr(value, "resolve_expression"):
+                return None
+            values.append(field.get_db_prep_save(value, database))
+    return values
+
+
 @cache
-def _insertion(model: Any) -> tuple[str, list[Any]]:
-    meta, quote = model._meta, connection.ops.quote_name
-    fields = [field for field in meta.concrete_fields if field is not meta.auto_field]
-    assert not any(field.has_db_default() or field.generated for field in fields)
-    columns = ", ".join(quote(field.column) for field in fields)
-    slots = ", ".join(f"${number}" for number in range(1, len(fields) + 1))
-    into = f"{quote(meta.db_table)} ({columns})"
-    return f"INSERT INTO {into} VALUES ({slots}) RETURNING {quote(meta.pk.column)}", fields
+def _inserted(model: Any) -> list[Any]:
+    return [field for field in model._meta.concrete_fields if field is not model._meta.auto_field]
+
+
+@cache
+def _updated(model: Any, *only: str) -> list[Any]:
+    fields = map(model._meta.get_field, only) if only else model._meta.concrete_fields
+    return [field for field in fields if not field.primary_key]
+
+
+@cache
+def _insertion(model: Any, rows: int) -> str:
+    meta, quote, number = model._meta, connection.ops.quote_name, count(1)
+    columns = [quote(field.column) for field in _inserted(model)]
+    slots = (", ".join(f"${next(number)}" for _column in columns) for _row in range(rows))
+    return (
+        f"INSERT INTO {quote(meta.db_table)} ({', '.join(columns)}) "
+        f"VALUES ({'), ('.join(slots)}) RETURNING {quote(meta.pk.column)}"
+    )
+
+
+@cache
+def _update(model: Any, *only: str) -> str:
+    meta, quote, number = model._meta, connection.ops.quote_name, count(1)
+    fields = _updated(model, *only)
+    changes = ", ".join(f"{quote(field.column)} = ${next(number)}" for field in fields)
+    which = f"{quote(meta.pk.column)} = ${next(number)}"
+    return f"UPDATE {quote(meta.db_table)} SET {changes} WHERE {which}"

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import compress
 from typing import Any
 from uuid import UUID
 
@@ -13,12 +14,13 @@ from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from apps.core import prepared
 from apps.core.actors import Actor, any_includes
 from apps.core.models import AuditEntry, Deadline, Document, Exchange, Notice
 from apps.core.models.base import Stateful, subject
 from apps.core.rules.refusals import Unknown
 from apps.core.services import audit
-from apps.core.workflow import ACTIONS, WORKFLOWS, Action
+from apps.core.workflow import ACTIONS, WORKFLOWS, Action, Workflow
 
 _TASKS_A_WORKFLOW = 100
 
@@ -94,8 +96,8 @@ def deadlines(viewer: Actor) -> QuerySet[Deadline]:
 
 def has_exchange() -> bool:
     """Even in a database that has not been migrated."""
-    tables = connection.introspection.table_names()
-    return Exchange._meta.db_table in tables and Exchange.objects.exists()
+    ((is_migrated,),) = prepared.run("SELECT to_regclass($1) IS NOT NULL", Exchange._meta.db_table)
+    return is_migrated and Exchange.objects.exists()
 
 
 def upcoming(
@@ -148,15 +150,28 @@ def task(viewer: Actor, row: Stateful) -> Task | None:
 def tasks(viewer: Actor) -> list[Task]:
     """Everything in which it is the viewer's turn, those with no date first, then by date."""
     found: list[Task] = []
-    for flow in (flow for flow in WORKFLOWS.values() if flow.is_offered):
-        states = [
-            state
-            for state, turn in flow.awaiting.items()
-            if any(viewer.roles.intersection(party.roles) for party in turn.parties)
-        ]
+    for flow, states in _waiting_on(viewer.roles):
         rows = flow.visible(viewer).filter(state__in=states).order_by("pk")[:_TASKS_A_WORKFLOW]
         found += filter(None, (task(viewer, row) for row in rows))
     return sorted(found, key=_urgency)
+
+
+def _waiting_on(roles: frozenset[str]) -> list[tuple[Workflow[Any], list[str]]]:
+    """The workflows that have any row in a state that awaits these roles, each with those states."""
+    candidates, asked = [], []
+    for flow in WORKFLOWS.values():
+        states = [
+            str(state)
+            for state, turn in flow.awaiting.items()
+            if any(roles.intersection(party.roles) for party in turn.parties)
+        ]
+        if states and flow.is_offered:
+            candidates.append((flow, states))
+            table = connection.ops.quote_name(flow.model._meta.db_table)
+            asked.append(f"EXISTS (SELECT FROM {table} WHERE state = ANY(%s))")
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT ARRAY[{', '.join(asked)}]::bool[]", [one for _f, one in candidates])
+        return list(compress(candidates, cursor.fetchone()[0]))
 
 
 def _urgency(task: Task) -> Any:

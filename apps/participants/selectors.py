@@ -69,9 +69,9 @@ def may_trade_into(firm: Firm, account: CustodyAccount) -> bool:
     return account.custodian_id == firm.settling_member_id and account.holder_id in holders
 
 
-def trading_firm(actor: Actor) -> Firm:
+def trading_firm(actor: Actor, held: Firm | None = None) -> Firm:
     """The actor's firm, if both may trade now. Every venue asks this before it takes an order."""
-    firm = prepared.get(Firm, actor.firm_id, "clearing_member")
+    firm = held or prepared.get(Firm, actor.firm_id, "clearing_member")
     if firm.state == Firm.State.RETIRED:
         raise NotAllowed("firm_retired", "Your firm is no longer a member of the exchange.")
     if firm.state != Firm.State.ACTIVE:
@@ -145,4 +145,10 @@ def tokens(viewer: Actor) -> QuerySet[AuthToken]:
 
 def trust_account() -> CustodyAccount | None:
     """Where collateral is held. There is none until the first is given."""
-    return CustodyAccount.objects.filter(custodian__kind=Firm.Kind.TRUST, is_default=True).first()
+    return _trust_accounts.first()
+
+
+@prepared.Query
+def _trust_accounts() -> QuerySet[CustodyAccount]:
+    trusts = CustodyAccount.objects.filter(custodian__kind=Firm.Kind.TRUST.value, is_default=True)
+    return trusts.order_by("pk")

@@ -7,6 +7,7 @@ from django.db import connection
 
 from apps.contracts.models import Contract
 from apps.core.models import Notice
+from apps.core.verification import rows
 from apps.trading.models import Book, Command, Trade
 from apps.trading.services import log, matching, orders
 from tests.market import MONDAY, held_open, together
@@ -77,6 +78,25 @@ def test_a_worker_killed_in_the_middle_of_a_round_loses_and_doubles_nothing(day,
     workers.start()
     workers.start_beat(tmp_path)
     day.check()
+
+
+def test_a_worker_keeps_its_connection_between_rounds_and_replaces_one_that_is_lost(day, workers):
+    def backends_after_a_round():
+        day.queue(5)
+        workers.send(log.MATCH, [day.book.pk])
+        wait_for(is_drained)
+        return rows(
+            "SELECT pid FROM pg_stat_activity WHERE datname = current_database() "
+            "AND backend_type = 'client backend' AND pid <> pg_backend_pid()"
+        )
+
+    workers.start()
+    (first,) = backends_after_a_round()
+    assert backends_after_a_round() == [first]
+    wait_for(lambda: rows("SELECT FROM pg_stat_activity WHERE pid = %s AND state = 'idle'", *first))
+    rows("SELECT pg_terminate_backend(%s, 60000)", *first)
+    (second,) = backends_after_a_round()
+    assert second != first
 
 
 def test_orders_whose_messages_were_flushed_are_swept_up(day, workers, tmp_path):

@@ -1,6 +1,6 @@
 """Who may reach each route, for the rows of `scene`. A route that is not listed fails."""
 
-from portal.api import outsiders
+from portal.api import tracking
 from tests.invoices.scene import DATA_ROUTES
 from tests.market import PEOPLE
 
@@ -522,7 +522,7 @@ OTHERS = {
     "facilities:show forward_figures:show": ALL,
     "track": ALL,
     "tracked_document api:track:document": set(),  # they take a tracking code, as do these:
-    " ".join(f"api:track:{route.name}" for route in outsiders.urls): set(),
+    " ".join(f"api:track:{route.name}" for one in tracking for route in one.url_patterns): set(),
     "ready": ALL,
     "metrics": set(),  # it takes a token of its own
     "language sign_out admin:password_change admin:app_list": ALL,

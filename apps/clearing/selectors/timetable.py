@@ -2,9 +2,11 @@
 
 from datetime import date, datetime, time, timedelta
 
+from django.db.models import QuerySet
+
 from apps.clearing.models import Batch, Postponement, Silence
 from apps.contracts.models import Contract
-from apps.core import clock
+from apps.core import clock, prepared
 from apps.rulebook.selectors import calendar, parameters
 
 SILENCES = ("eve_broker_silence", "eve_custodian_silence", "broker_silence", "custodian_silence")
@@ -30,12 +32,17 @@ def stage_time(stage: str, day: date) -> datetime:
 def _postponed(moments: dict[str, datetime]) -> dict[str, datetime]:
     """After an interruption of service (Reglas, Continuidad section 5)."""
     days = {moment.date() for moment in moments.values()}
-    for delay in Postponement.objects.filter(day__in=days).order_by("since", "pk"):
+    for delay in _postponements(list(days)):
         for name, moment in moments.items():
             if moment.date() == delay.day and moment > delay.since:
                 later = moment + timedelta(minutes=delay.minutes)
                 moments[name] = min(later, clock.at(delay.day, _LAST_MINUTE))
     return moments
+
+
+@prepared.Query
+def _postponements(days: list[date]) -> QuerySet[Postponement]:
+    return Postponement.objects.filter(day__any=days).order_by("since", "pk")
 
 
 def _group(batch: Batch) -> str:

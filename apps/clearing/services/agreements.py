@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date, time, timedelta
 from typing import Any
 
-from django.db.models import Count, Exists, F, OuterRef
+from django.db.models import Count, Exists, F, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from apps.billing.services import Cause, charge
@@ -13,7 +13,7 @@ from apps.clearing.models import Agreement, Allocation, Batch, Side
 from apps.clearing.selectors import allocations as selectors
 from apps.clearing.services.scheduling import BROKERS
 from apps.contracts.services import ROUTERS, Deal
-from apps.core import clock
+from apps.core import clock, prepared
 from apps.core.actors import OPERATIONS, Actor, Party, Role
 from apps.core.forms import ReasonForm
 from apps.core.rules.refusals import Conflict, Refusal, Text
@@ -101,15 +101,15 @@ def _recount_terms() -> None:
         ending.filter(pk=pk).update(last_day=_last_day(noticed_on))
 
 
+@prepared.Query
+def _in_force() -> QuerySet[Agreement]:
+    """A suspended custodian takes on nothing new."""
+    states = [str(state) for state in Agreement.IN_FORCE]
+    return Agreement.objects.filter(state__in=states, custodian__state=Firm.State.ACTIVE.value)
+
+
 def route(deals: Sequence[Deal]) -> Sequence[Deal]:
-    """One query, where no agreement is in force. A suspended custodian takes on nothing new."""
-    in_force = Agreement.objects.filter(
-        state__in=Agreement.IN_FORCE, custodian__state=Firm.State.ACTIVE
-    )
-    terms = {
-        row[0]: row[1:]
-        for row in in_force.values_list("broker", "custodian", "account", "last_day")
-    }
+    terms = {one.broker_id: (one.custodian_id, one.account_id, one.last_day) for one in _in_force()}
     if not terms:
         return deals
     routed = []

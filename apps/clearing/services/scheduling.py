@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable
 from datetime import date
 
+from django.db.models import QuerySet
+
 from apps.clearing.models import Batch, Silence
 from apps.clearing.selectors import batches as selectors
 from apps.clearing.selectors import timetable
 from apps.contracts.models import Contract
-from apps.core import clock
+from apps.core import clock, prepared
 from apps.core.actors import CLOCK, Party, Role
 from apps.core.rules.refusals import Conflict
 from apps.core.services import locks
@@ -37,17 +39,21 @@ def schedule(day: date, cycle: str = Contract.Cycle.DEFERRED) -> Batch:
     batch's own stages lock in that order.
     """
     assert cycle != Contract.Cycle.EXTRAORDINARY, "Legs are moved into one: see `set_apart`"
-    known = Batch.objects.filter(day=day, cycle=cycle, cut=0)
-    batch = known.first()
+    batch = _batch_of.first(day, str(cycle))
     if batch is None:
         locks.take(f"batch:{day}")
-        batch = known.first() or open_batch(Batch(day=day, cycle=cycle))
+        batch = _batch_of.first(day, str(cycle)) or open_batch(Batch(day=day, cycle=cycle))
     batch = flow.share(batch)
     if batch.state not in Batch.GATHERING:
         raise Conflict(
             "batch_closed", "The settlement of %(day)s takes no more contracts.", day=day
         )
     return batch
+
+
+@prepared.Query
+def _batch_of(day: date, cycle: str) -> QuerySet[Batch]:
+    return Batch.objects.filter(day=day, cycle=cycle, cut=0)
 
 
 def open_batch(batch: Batch) -> Batch:

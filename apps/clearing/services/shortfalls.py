@@ -177,7 +177,9 @@ def hold_back_returns(batch: Batch) -> None:
         state=State.OPEN, leg__contract__in=returns.values("contract")
     )
     members = dict(firsts.values_list("leg__contract_id", "member_id"))
-    held = returns.filter(contract__id__any=members) if members else returns.none()
+    if not members:
+        return
+    held = returns.filter(contract__id__any=members)
     numbers, extracted = dict(held.values_list("pk", "contract_id")), []
     for pk, one in obligations.deliveries(held).items():
         pays = one.buyer == members[numbers[pk]]
@@ -309,8 +311,8 @@ def settle_with(case: Shortfall, others: QuerySet[Leg]) -> None:
 def retry(batch: Batch) -> int:
     """Settle, netted together, as many of the batch's cases as now can. Gives how many did."""
     scheduling.before_the_ledger()
-    waiting = selectors.in_turn(selectors.to_retry(batch))
-    queue = obligations.queue(batch, Leg.objects.filter(pk__in=waiting.values("leg_id")))
+    waiting = list(selectors.in_turn(selectors.to_retry(batch)).values_list("leg_id", flat=True))
+    queue = obligations.queue(batch, Leg.objects.filter(pk__any=waiting))
     slots = {slot for one in queue.obligations for slot in one.movements()}
     accounts = posting.Locked([blocking.available(slot) for slot in slots])
     balances = {slot: accounts.balance(blocking.available(slot)) for slot in slots}

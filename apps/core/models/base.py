@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import pgtrigger
 from django.apps import apps
 from django.db import models
+from django.db.models.signals import class_prepared
 from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
@@ -28,6 +29,12 @@ def append_only() -> pgtrigger.Trigger:
 
 
 class _StateField(FSMField):
+    def _collect_transitions(self, *args: Any, sender: Any, **kwargs: Any) -> None:
+        """A workflow declares them, so there is nothing to look for in this model or a later one."""
+        if sender is self.base_cls:
+            self.transitions[sender] = {}
+            class_prepared.disconnect(self._collect_transitions)
+
     def deconstruct(self) -> Any:
         """Migrations see a plain column. Each copy of an `FSMField` that they made would listen to
         every model built after it, and migrating would take the square of their number."""

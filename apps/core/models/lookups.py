@@ -13,4 +13,6 @@ class AnyOf(models.Lookup):
     def as_sql(self, compiler: Any, connection: Any) -> Any:
         column, parameters = self.process_lhs(compiler, connection)
         kind = self.lhs.output_field.cast_db_type(connection)
+        if hasattr(self.rhs, "as_sql"):  # a prepared statement's placeholder
+            return f"{column} = ANY({compiler.compile(self.rhs)[0]}::{kind}[])", parameters
         return f"{column} IN (SELECT unnest(%s::{kind}[]))", [*parameters, list(self.rhs)]

@@ -3,7 +3,7 @@
 from django.db.models import Model
 from django_stubs_ext import StrOrPromise
 
-from apps.core import clock
+from apps.core import clock, prepared
 from apps.core.actors import Actor
 from apps.core.models import AuditEntry
 from apps.core.models.base import subject
@@ -15,7 +15,7 @@ LABELS: dict[str, StrOrPromise] = {}
 def record(
     row: Model, *, actor: Actor, action: str, source: str = "", target: str = "", reason: str = ""
 ) -> None:
-    AuditEntry.objects.create(
+    entry = AuditEntry(
         **subject(row),
         at=clock.now(),
         user_id=actor.user_id,
@@ -24,3 +24,4 @@ def record(
         target=target,
         reason=reason,
     )
+    prepared.create([entry])

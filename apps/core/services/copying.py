@@ -6,16 +6,17 @@ from collections.abc import Iterable, Sequence
 from django.db import connection
 from django.db.models import Model
 
+from apps.core import prepared
+
 
 def reserve_ids(model: type[Model], count: int) -> list[int]:
     """Rising, so that rows can be numbered before they are written."""
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT array_agg(nextval(name)) "
-            "FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) name, generate_series(1, %s)",
-            [model._meta.db_table, count],
-        )
-        return sorted(cursor.fetchone()[0] or ())
+    ((ids,),) = prepared.run(
+        "SELECT array_agg(nextval(name)) "
+        "FROM CAST(pg_get_serial_sequence($1, 'id') AS regclass) name, generate_series(1, $2::int)",
+        *(model._meta.db_table, count),
+    )
+    return sorted(ids or ())
 
 
 def insert(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -8,9 +8,9 @@ import logging
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
-from apps.core import clock, wording
+from apps.core import clock, prepared, wording
 from apps.core.actors import OPERATIONS
 from apps.core.models import Deadline
 from apps.core.rules.refusals import Refusal, Text
@@ -30,10 +30,7 @@ def fire_due(*, wait: bool = False) -> int:
                 locks.take("tick")
             elif not locks.try_take("tick"):
                 return fired
-            due = Deadline.objects.filter(
-                Q(retry_at=None) | Q(retry_at__lte=until), due_at__lte=until
-            )
-            deadline = due.order_by("due_at", "id").first()
+            deadline = _next_due.first(until)
             if deadline is None:
                 return fired
             try:
@@ -43,6 +40,12 @@ def fire_due(*, wait: bool = False) -> int:
             except Exception as error:
                 logger.exception("Deadline %s failed", deadline)
                 _postpone(deadline, error, clock.now())
+
+
+@prepared.Query
+def _next_due(until: datetime) -> QuerySet[Deadline]:
+    due = Deadline.objects.filter(Q(retry_at=None) | Q(retry_at__lte=until), due_at__lte=until)
+    return due.order_by("due_at", "id")[:1]
 
 
 def _postpone(deadline: Deadline, error: Exception, now: datetime) -> None:

@@ -11,7 +11,7 @@ from itertools import islice
 
 from django.db import connection, transaction
 
-from apps.core import clock
+from apps.core import clock, prepared
 from apps.core.models import Event
 from apps.core.models.base import Stateful, subject
 from apps.core.services import locks
@@ -19,11 +19,8 @@ from apps.core.services import locks
 
 def publish(row: Stateful, *, action: str, firm_ids: Iterable[int]) -> None:
     if firms := sorted(set(firm_ids)):
-        at = clock.now()
-        Event.objects.bulk_create(
-            Event(**subject(row), firm_id=firm_id, at=at, action=action, state=row.state)
-            for firm_id in firms
-        )
+        step = {**subject(row), "at": clock.now(), "action": action, "state": row.state}
+        prepared.create([Event(**step, firm_id=firm_id, further_ids=[]) for firm_id in firms])
 
 
 @transaction.atomic

@@ -10,7 +10,7 @@ from django.core import mail
 from django.db import transaction
 from django.db.models import F, QuerySet
 
-from apps.core import clock, wording
+from apps.core import clock, prepared, wording
 from apps.core.actors import Actor, Party
 from apps.core.models import Mail, Notice
 from apps.core.rules.refusals import Text
@@ -25,20 +25,25 @@ def people(parties: Iterable[Party], row: object = None) -> set[Any]:
     """The active users that `parties` include."""
     found = set()
     for party in parties:
-        users = _holding(party.roles)
-        if party.of:
-            users = users.filter(firm_id__in=party.firm_ids(row))
+        roles = list(map(str, party.roles))
+        users = _holding_at(roles, party.firm_ids(row)) if party.of else _holding(roles)
         found |= {user for user in users if party.includes(user.actor, row)}
     return found
 
 
 def people_at(firm_ids: Iterable[int | None], *roles: str) -> set[Any]:
     """The active users of these firms who hold any of `roles`."""
-    return set(_holding(roles).filter(firm_id__in=list(firm_ids)))
+    return set(_holding_at(list(map(str, roles)), [one for one in firm_ids if one]))
 
 
-def _holding(roles: Iterable[str]) -> QuerySet[Any]:
-    return get_user_model().objects.active().filter(roles__overlap=list(roles))
+@prepared.Query
+def _holding(roles: list[str]) -> QuerySet[Any]:
+    return get_user_model().objects.active().filter(roles__overlap=roles)
+
+
+@prepared.Query
+def _holding_at(roles: list[str], firm_ids: list[int]) -> QuerySet[Any]:
+    return get_user_model().objects.active().filter(roles__overlap=roles, firm__id__any=firm_ids)
 
 
 def notify(users: Iterable[Any], text: Text, url: str) -> None:
@@ -47,16 +52,9 @@ def notify(users: Iterable[Any], text: Text, url: str) -> None:
     if not users:
         return
     at, words = clock.now(), wording.shown_in_each_language(text)
-    Notice.objects.bulk_create(Notice(user=user, at=at, wording=words, url=url) for user in users)
-    Mail.objects.bulk_create(
-        _letter(
-            user.email,
-            words[user.language],
-            f"{words[user.language]}\n\n{settings.RUEDA_URL}{url}",
-            at,
-        )
-        for user in users
-    )
+    prepared.create([Notice(user_id=user.pk, at=at, wording=words, url=url) for user in users])
+    link, said = f"{settings.RUEDA_URL}{url}", [(one.email, words[one.language]) for one in users]
+    prepared.create([_letter(email, line, f"{line}\n\n{link}", at) for email, line in said])
 
 
 def queue_mail(recipient: str, subject: str, body: str) -> None:

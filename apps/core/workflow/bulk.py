@@ -74,35 +74,27 @@ def move_each(
         f"(item ->> {place})::{field.cast_db_type(connection)} AS {quote(field.column)}"
         for place, field in enumerate(fields)
     )
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""
-            WITH moved AS (
-                UPDATE {table} t SET {", ".join(f"{n} = new.{n}" for n in map(quote, names[1:]))}
-                FROM (SELECT {typed} FROM jsonb_array_elements(%(rows)s::jsonb) item) new,
-                    {table} old
-                WHERE t.id = new.id AND old.id = new.id
-                RETURNING t.id::text, old.state AS source, t.state, {_firms(step)},
-                    CASE old.state WHEN t.state THEN %(action)s
-                    ELSE %(actions)s::jsonb ->> t.state END AS action
-            ), events AS (
-                INSERT INTO core_event (subject_type, at, action, subject_id, state, firm_id)
-                SELECT %(label)s, %(at)s, action, id, state, unnest(firms) FROM moved
-            )
-            INSERT INTO core_auditentry
-                (subject_type, at, action, user_id, subject_id, source, target, reason)
-            SELECT %(label)s, %(at)s, action, %(user)s, id, source, state, ''
-            FROM moved WHERE source <> state
-            """,
-            {
-                "rows": json.dumps(rows, default=str),
-                "action": step.action,
-                "actions": json.dumps(actions),
-                "label": model._meta.label,
-                "at": clock.now(),
-                "user": step.actor.user_id,
-            },
+    # The limit leaves nothing out. It tells the planner how few rows there may be.
+    prepared.run(
+        f"""
+        WITH moved AS (
+            UPDATE {table} t SET {", ".join(f"{n} = new.{n}" for n in map(quote, names[1:]))}
+            FROM (SELECT {typed} FROM jsonb_array_elements($1::jsonb) item LIMIT $2) new, {table} old
+            WHERE t.id = new.id AND old.id = new.id
+            RETURNING t.id::text, old.state AS source, t.state, {_firms(step)},
+                CASE old.state WHEN t.state THEN $3::text ELSE $4::jsonb ->> t.state END AS action
+        ), events AS (
+            INSERT INTO core_event (subject_type, at, action, subject_id, state, firm_id)
+            SELECT $5::text, $6::timestamptz, action, id, state, unnest(firms) FROM moved
         )
+        INSERT INTO core_auditentry
+            (subject_type, at, action, user_id, subject_id, source, target, reason)
+        SELECT $5, $6, action, $7::bigint, id, source, state, '' FROM moved WHERE source <> state
+        """,
+        *(json.dumps(rows, default=str), len(rows), step.action, json.dumps(actions)),
+        *(model._meta.label, clock.now(), step.actor.user_id),
+        rows=len(rows),
+    )
 
 
 def _firms(step: Step) -> str:

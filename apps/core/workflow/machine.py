@@ -104,7 +104,7 @@ class Transition(Action[P, R]):
         source = row.state
         result: Any = self._move(row, **kwargs)
         if self.audited:
-            row.save()
+            prepared.save(row)
             self.flow.record(row, actor, self.key, source, result or kwargs.get("reason", ""))
             result = None
         return cast(R, result)
@@ -254,9 +254,7 @@ class Workflow(Generic[M]):
     def fire(self, deadline: Deadline) -> None:
         """A deadline changes only under its row's lock, so whoever comes second finds it gone."""
         with self._in_turn():
-            row = self._lock(self.model._default_manager.get(pk=deadline.subject_id))
-            if Deadline.objects.filter(pk=deadline.pk).exists():
-                self._fire(row, deadline)
+            self._fire(self._lock(prepared.get(self.model, deadline.subject_id)), deadline)
 
     def reschedule(self) -> None:
         """Work out every pending deadline again, after a change in the rules that time them."""
@@ -271,7 +269,7 @@ class Workflow(Generic[M]):
     def _lock(self, row: M) -> M:
         for governing in row.governing_rows():
             WORKFLOWS[governing._meta.label].share(governing)
-        return self.model._default_manager.select_for_update(no_key=True).get(pk=row.pk)
+        return prepared.locked(self.model, row.pk)
 
     def _due(self, row: M) -> Deadline | None:
         if not self.timers:
@@ -279,8 +277,9 @@ class Workflow(Generic[M]):
         return _first_due.first(row._meta.label, str(row.pk), clock.now())
 
     def _fire(self, row: M, deadline: Deadline) -> None:
+        if not prepared.run("DELETE FROM core_deadline WHERE id = $1 RETURNING id", deadline.pk):
+            return
         timer = next(timer for timer in self.timers if timer.key == deadline.action)
-        Deadline.objects.filter(pk=deadline.pk).delete()
         with clock.as_of(deadline.due_at):
             timer.apply(row, CLOCK, {"actor": CLOCK})
 
@@ -306,13 +305,17 @@ class Workflow(Generic[M]):
 
     def schedule(self, row: M) -> None:
         """Set the row's deadlines afresh. The caller holds its lock."""
-        Deadline.objects.filter(**subject(row)).delete()
+        prepared.run(
+            "DELETE FROM core_deadline WHERE subject_type = $1 AND subject_id = $2",
+            *subject(row).values(),
+        )
         now = clock.now()
-        Deadline.objects.bulk_create(
+        owed = [
             Deadline(**subject(row), action=timer.key, due_at=max(due, now))
             for timer in self.timers
             if timer.due and timer.is_open(row) and (due := timer.due(row))
-        )
+        ]
+        prepared.create(owed)
 
     def _tell(self, row: M, actor: Actor) -> None:
         others = notices.people(self.informed, row)

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
-from apps.core import clock
+from apps.core import clock, prepared
 from apps.core.models import Deadline
 from apps.core.rules.refusals import Refusal
 from apps.core.services import locks
@@ -46,14 +48,17 @@ class Timeline:
         """A deadline that is refused, or has failed before, is left for the tick to report and retry."""
         if self._is_paused.get():
             return
-        due = Deadline.objects.filter(
-            subject_type__in=list(self._flows), due_at__lte=clock.now(), attempts=0
-        )
-        refused: list[int] = []
+        labels, now, refused = list(self._flows), clock.now(), list[int]()
         with self.paused():
-            while deadline := due.exclude(pk__in=refused).order_by("due_at", "id").first():
+            while deadline := _next_due.first(labels, now, refused):
                 try:
                     with transaction.atomic():
                         self._flows[deadline.subject_type].fire(deadline)
                 except Refusal:
                     refused.append(deadline.pk)
+
+
+@prepared.Query
+def _next_due(labels: list[str], now: datetime, refused: list[int]) -> QuerySet[Deadline]:
+    due = Deadline.objects.filter(subject_type__any=labels, due_at__lte=now, attempts=0)
+    return due.exclude(id__any=refused).order_by("due_at", "id")[:1]

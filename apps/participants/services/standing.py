@@ -22,16 +22,17 @@ State = Firm.State
 WITHDRAWALS: list[Callable[[Firm], None]] = []
 
 
-def hold(actor: Actor) -> None:
+def hold(actor: Actor) -> Firm | None:
     """Keep the actor's firm still, so that a suspension either refuses an offer or finds it."""
-    if actor.firm_id and (backer := flow.share(Firm(pk=actor.firm_id)).clearing_member_id):
-        flow.share(Firm(pk=backer))
+    firm = flow.share(Firm(pk=actor.firm_id)) if actor.firm_id else None
+    if firm and firm.clearing_member_id:
+        firm.clearing_member = flow.share(Firm(pk=firm.clearing_member_id))
+    return firm
 
 
 def admit(actor: Actor) -> Firm:
     """The firm of someone who may trade now, held still until the transaction ends."""
-    hold(actor)
-    return selectors.trading_firm(actor)
+    return selectors.trading_firm(actor, hold(actor))
 
 
 def bar_firm(firm: Firm, cause: Model, *, reason: str) -> None:

@@ -30,7 +30,8 @@ class PlaceForm(base.TradingForm):
         self.today = Today()
         super().prepare()
         listed = [board for board in boards().values() if board.mechanism == Mechanism.BOOK]
-        listed = [board for board in listed if not board.designated or self.today.is_on(board)]
+        if not self.canonical:  # a program that names one that is off is told so by the action
+            listed = [board for board in listed if not board.designated or self.today.is_on(board)]
         self.offer_choices("board", [("", "—"), *((one.code, label(one)) for one in listed)])
         forwards = [board.code for board in listed if board.is_forward]
         self.show_only("settlement_date", when="board", among=forwards)
@@ -81,9 +82,8 @@ class OrderForm(DraftOrderForm):
 
     def prepare(self) -> None:
         super().prepare()
-        if not any(
-            self.today.rules(one.venue).flag("takes_fok") for one in self.today.boards.values()
-        ):
+        venues = (self.today.rules(one.venue) for one in self.today.boards.values())
+        if not self.canonical and not any(rules.flag("takes_fok") for rules in venues):
             self.offer_choices("validity", Validity.choices)
         self.show_only("expires_at", when="validity", among=[Validity.GTD])
 

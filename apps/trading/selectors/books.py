@@ -128,7 +128,10 @@ def requeues(today: Today, board: str) -> bool:
 
 
 def find_book(today: Today, emission: Emission, board: Board, settlement: date) -> Book | None:
-    return _book.first(emission.pk, today.day, board.code, settlement)
+    key = emission.pk, today.day, board.code, settlement
+    if key not in today.books and (found := _book.first(*key)):
+        today.books[key] = found
+    return today.books.get(key)
 
 
 @prepared.Query

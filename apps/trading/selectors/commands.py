@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from django.db import connection
 from django.db.models import QuerySet
 
 from apps.core import prepared
@@ -16,30 +15,32 @@ _READ = """
     SELECT json_agg(json_build_array(
         id, kind, (extract(epoch FROM at) * 1000000)::bigint, order_id, terms
     ) ORDER BY {order})
-    FROM (SELECT * FROM trading_command WHERE book_id = %s AND {which} ORDER BY {order} LIMIT %s) chosen
+    FROM (
+        SELECT * FROM trading_command WHERE book_id = $1 AND {which} ORDER BY {order} LIMIT {limit}
+    ) chosen
 """
 
 
 def waiting(book_id: int, limit: int) -> list[session.Command]:
     """In the order in which they were timed."""
-    return _read("number IS NULL", "at, id", book_id, limit)
+    return _read("number IS NULL", "at, id", limit, book_id)
 
 
 def numbered(book_id: int, after: int = 0) -> Iterator[session.Command]:
-    while found := _read("number > %s", "number", book_id, after, _ROWS_A_READ):
+    while found := _read("number > $2", "number", _ROWS_A_READ, book_id, after):
         yield from found
         after += len(found)
 
 
-def books_with_work() -> list[int]:
+@prepared.Query
+def books_with_work() -> QuerySet[Command, int]:
     rows = Command.objects.filter(number=None).order_by("book_id")
-    return list(rows.values_list("book_id", flat=True).distinct())
+    return rows.values_list("book_id", flat=True).distinct()
 
 
-def _read(which: str, order: str, *parameters: int) -> list[session.Command]:
-    with connection.cursor() as cursor:
-        cursor.execute(_READ.format(which=which, order=order), parameters)
-        return list(map(session.Command._make, cursor.fetchone()[0] or ()))
+def _read(which: str, order: str, limit: int, *values: int) -> list[session.Command]:
+    ((found,),) = prepared.run(_READ.format(which=which, order=order, limit=limit), *values)
+    return list(map(session.Command._make, found or ()))
 
 
 @prepared.Query

@@ -18,7 +18,7 @@ from apps.pricing.rules.daycount import days_between
 from apps.rulebook import selectors as rulebook
 from apps.rulebook.rules.calendar import Calendar
 from apps.rulebook.rules.parameters import Parameters
-from apps.trading.models import Designation, HoursChange
+from apps.trading.models import Book, Designation, HoursChange
 from apps.trading.rules.boards import Board, Hours, Mechanism
 from apps.trading.rules.sizes import Sizes
 from apps.trading.rules.valuer import Valuer
@@ -76,6 +76,7 @@ class Today:
         self.now = clock.now()
         self.day = day or self.now.date()
         self.boards = boards()
+        self.books: dict[tuple[object, ...], Book] = {}  # those that `find_book` has found
 
     @cached_property
     def parameters(self) -> Parameters:

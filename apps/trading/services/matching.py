@@ -13,7 +13,7 @@ from uuid import UUID
 from django.db import OperationalError, transaction
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, prepared
 from apps.core.actors import OPERATIONS, Actor
 from apps.core.models import Notice
 from apps.core.rules.refusals import Text
@@ -35,8 +35,7 @@ def match(book_id: int) -> None:
     """Leaves a book to whoever holds it, since they look for more after each commit."""
     while commands.any_waiting(book_id):
         with _reporting_failure(book_id), transaction.atomic():
-            free = Book.objects.select_for_update(no_key=True, skip_locked=True)
-            book = free.filter(pk=book_id).first()
+            book = prepared.locked_if_free(Book, book_id)
             if book is None:
                 return
             _run_round(book)
@@ -139,6 +138,6 @@ def _note_timers(book: Book, session: engine.Session) -> None:
     book.wakes_at = None if session.wakes_at == units.NEVER else units.from_micros(session.wakes_at)
     book.call_blind_at = units.from_micros(call.blind_at) if call else None
     book.call_ends_at = units.from_micros(call.latest_end) if call else None
-    book.save(update_fields=["version", "wakes_at", "call_blind_at", "call_ends_at"])
+    prepared.save(book, "version", "wakes_at", "call_blind_at", "call_ends_at")
     if book.wakes_at != was:
         book_flow.schedule(book)

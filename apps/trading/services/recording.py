@@ -4,10 +4,9 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from django.db import connection
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import wording
+from apps.core import prepared, wording
 from apps.core.actors import CLOCK, Actor
 from apps.core.rules.refusals import Text
 from apps.trading.models import Book, Order, Trade
@@ -70,15 +69,15 @@ def _number(book: Book, batch: Sequence[Command], outcome: Outcome) -> None:
         }
         for pk, problem in outcome.refusals.items()
     }
-    with connection.cursor() as cursor:
-        cursor.execute(
-            """
-            UPDATE trading_command c SET number = %s + run.place, refused = %s::jsonb -> run.id
-            FROM unnest(string_to_array(%s, ' ')) WITH ORDINALITY run (id, place)
-            WHERE c.id = run.id::uuid
-            """,
-            [book.version, json.dumps(refusals), " ".join(str(one.id) for one in batch)],
-        )
+    prepared.run(
+        """
+        UPDATE trading_command c SET number = $1::bigint + run.place, refused = $2::jsonb -> run.id
+        FROM unnest(string_to_array($3, ' ')) WITH ORDINALITY run (id, place)
+        WHERE c.id = run.id::uuid
+        """,
+        *(book.version, json.dumps(refusals), " ".join(str(one.id) for one in batch)),
+        rows=len(batch),
+    )
     book.version += len(batch)
 
 
