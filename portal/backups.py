@@ -13,12 +13,11 @@ from typing import IO, Any
 from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
-from django.db.migrations.loader import MigrationLoader
 from django.utils.crypto import salted_hmac
 from psycopg import pq
 from psycopg.conninfo import make_conninfo
 
-from apps.core import clock
+from apps.core import clock, migrating
 from portal import home
 from portal.embedded import programs
 
@@ -34,7 +33,7 @@ def write(path: Path) -> None:
         "exchange": clock.exchange().name,
         "taken_at": clock.now().isoformat(timespec="seconds"),
         "pg_dump": programs.major_version(dump),
-        "migrations": sorted(MigrationLoader(connection).applied_migrations),
+        "migrations": migrating.applied(),
         "key_check": _key_check(settings.SECRET_KEY),
     }
     with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".backup-") as draft:
@@ -74,8 +73,7 @@ def load(path: Path) -> dict[str, Any]:
 
 
 def _require_usable(manifest: dict[str, Any], key: str | None) -> None:
-    known = set(MigrationLoader(None).disk_migrations)
-    if manifest["format"] > FORMAT or not set(map(tuple, manifest["migrations"])) <= known:
+    if manifest["format"] > FORMAT or migrating.is_ahead(manifest["migrations"]):
         raise CommandError("This backup is from a later release of Rueda.")
     if key is None and _is_key_generated():
         raise CommandError(

@@ -14,7 +14,7 @@ from django.utils import translation
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
-from apps.core import clock
+from apps.core import clock, migrating
 from apps.core.models import Deadline, Exchange
 from apps.core.services import queued
 from apps.trading.services import matching
@@ -37,11 +37,9 @@ hypothesis_settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def database(django_db_blocker):
     """The embedded server, with a migrated database `blank` and the market in `market`."""
-    from django.core.management import call_command
-
     with postgres.running(settings.RUEDA_HOME), django_db_blocker.unblock():
         _switch("blank", template="template0")
-        call_command("migrate", verbosity=0, skip_checks=True)
+        migrating.migrate()
         _switch("market", template="blank")
         build()
         yield

@@ -3,13 +3,12 @@ from typing import Any
 
 from django.contrib.auth import password_validation
 from django.core.exceptions import ValidationError
-from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.core.validators import validate_email
 from django.db import transaction
 from django.utils.crypto import get_random_string
 
-from apps.core import clock
+from apps.core import clock, migrating
 from apps.core.actors import RUNNING_ROLES
 from apps.core.rules.refusals import Refusal
 from apps.participants.models import User
@@ -42,7 +41,7 @@ class Command(BaseCommand):
             shipped.load(options["rulebook"])
         except shipped.BadRulebook as error:
             raise CommandError(error) from error
-        call_command("migrate", verbosity=0, skip_checks=True)
+        migrating.migrate()
         user = User(
             email=options["admin_email"],
             name=options["admin_name"][:200],

@@ -6,8 +6,8 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
 
+from apps.core import migrating
 from apps.core.selectors import has_exchange
 from apps.operations.queues import QUEUES
 from portal import processes, safety
@@ -58,13 +58,12 @@ class Command(BaseCommand):
 
 def _require_current_database() -> None:
     try:
-        executor = MigrationExecutor(connection)
+        applied = migrating.applied()
     except OperationalError as error:
         raise CommandError(f"The database does not answer: {error}") from error
-    applied, known = set(executor.loader.applied_migrations), set(executor.loader.disk_migrations)
-    if applied and known - applied:
+    if applied and migrating.is_behind(applied):
         raise CommandError("The database is behind this release. Run `upgrade` first.")
-    if applied - known:
+    if migrating.is_ahead(applied):
         raise CommandError("The database belongs to a later release of Rueda.")
     if not has_exchange():
         raise CommandError("There is no exchange here yet. Run `init` or `restore` first.")

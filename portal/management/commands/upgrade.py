@@ -1,8 +1,8 @@
 from typing import Any
 
-from django.core.management import call_command
 from django.core.management.base import BaseCommand
 
+from apps.core import migrating
 from apps.core.models import Exchange
 from apps.rulebook.services import load_rulebook
 
@@ -13,6 +13,6 @@ class Command(BaseCommand):
     )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        call_command("migrate", verbosity=0, skip_checks=True)
+        migrating.migrate()
         if Exchange.objects.exists():
             load_rulebook()

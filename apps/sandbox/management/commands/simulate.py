@@ -1,9 +1,9 @@
 import json
 from typing import Any
 
-from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
+from apps.core import migrating
 from apps.core.rules.refusals import Refusal
 from apps.rulebook import shipped
 from apps.rulebook.services import load_rulebook
@@ -27,7 +27,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         if not 0 <= options["days"] <= _MAX_DAYS:
             raise CommandError(f"--days must be between 0 and {_MAX_DAYS}.")
-        call_command("migrate", verbosity=0, skip_checks=True)
+        migrating.migrate()
         try:
             market.ensure_sandbox(rulebook_name=options["rulebook"], days_back=options["days"])
             load_rulebook()
