@@ -13,7 +13,7 @@ from apps.operations.services import pulse
 from apps.participants.services import access
 from apps.trading.services import matching, orders
 from portal.celery import app
-from tests.market import BOND, MONDAY
+from tests.market import BOND, MONDAY, errors
 
 TOKEN = "a-long-token-for-the-metrics"
 
@@ -121,3 +121,16 @@ def test_a_logged_error_quotes_no_row_and_no_password(market, logged):
     assert "violates not-null constraint" in line["exception"]
     assert price not in str(line)
     assert "hunter2" not in str(line)
+
+
+def test_while_the_database_is_down_every_door_says_so_and_then_goes_on(committed, monkeypatch):
+    api, browser = committed.api("alfa"), committed.browser("alfa")
+    api.client.raise_request_exception = browser.raise_request_exception = False
+    with monkeypatch.context() as patch:
+        connection.close()
+        patch.setitem(connection.settings_dict, "PORT", "1")  # a socket file that is not there
+        for answer in (api.get("orders/"), api.post("orders/cancel-all/")):
+            assert (answer.status_code, errors(answer)) == (503, [("unavailable", None)])
+        page = browser.get("/orders/")
+        assert (page.status_code, "cannot reach its database" in page.text) == (503, True)
+    assert api.get("orders/").status_code == browser.get("/orders/").status_code == 200

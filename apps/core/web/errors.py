@@ -1,10 +1,18 @@
 """Errors outside any view: a page for people, and the API's one shape for machines."""
 
+import sys
+
 from django.core.exceptions import RequestDataTooBig, TooManyFilesSent
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
+
+from apps.core import wording
+from apps.core.rules.refusals import Busy
+
+OUTAGES = (OperationalError, InterfaceError)
 
 
 def is_api(request: HttpRequest) -> bool:
@@ -37,7 +45,14 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return error_response(request, 404, "not_found", detail)
 
 
+def unavailable() -> Busy:
+    """It cannot say that nothing changed: a connection may be lost during its commit."""
+    return Busy("unavailable", "The exchange cannot reach its database. Send this again shortly.")
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
+    if isinstance(sys.exception(), OUTAGES):
+        return error_response(request, 503, "unavailable", wording.reasons(unavailable()))
     detail = _(
         "Something failed on our side. Check whether your request took effect, then try again."
     )
