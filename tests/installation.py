@@ -43,8 +43,11 @@ class Caller:
         return self._send("GET", path, None, {})
 
     def post(self, path, body, key=None):
-        headers = {"Content-Type": "application/json", "Idempotency-Key": key or uuid.uuid4().hex}
-        return self._send("POST", path, json.dumps(body).encode(), headers)
+        return self.post_bytes(path, json.dumps(body).encode(), key=key)
+
+    def post_bytes(self, path, content, kind="application/json", key=None):
+        headers = {"Content-Type": kind, "Idempotency-Key": key or uuid.uuid4().hex}
+        return self._send("POST", path, content, headers)
 
     def status_of(self, path):
         with suppress(OSError, http.client.HTTPException):

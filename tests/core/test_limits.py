@@ -5,11 +5,16 @@ import tracemalloc
 import zipfile
 from contextlib import contextmanager
 
+import psutil
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
 from apps.core.web import throttle
+from apps.participants.services import access
+from tests.installation import Caller
 from tests.market import errors
+from tests.workers import wait_for
 
 MB = 2**20
 
@@ -24,15 +29,15 @@ def within_memory(megabytes):
         tracemalloc.stop()
 
 
-@pytest.mark.parametrize(
-    ("body", "status", "code"),
-    [
-        (lambda: b'{"a":' + b"[" * 8 + b"]" * 8 + b"}", 400, "too_deep"),
-        (lambda: b'{"a":' + b"[" * 200_000 + b"]" * 200_000 + b"}", 400, "too_deep"),
-        (lambda: b'{"a":[' + b"[]," * 2_500_000 + b"[]]}", 413, "request_too_large"),
-        (lambda: b'{"a":"' + b"x" * 9 * MB + b'"}', 413, "request_too_large"),
-    ],
-)
+BODIES = [
+    (lambda: b'{"a":' + b"[" * 8 + b"]" * 8 + b"}", 400, "too_deep"),
+    (lambda: b'{"a":' + b"[" * 200_000 + b"]" * 200_000 + b"}", 400, "too_deep"),
+    (lambda: b'{"a":[' + b"[]," * 2_500_000 + b"[]]}", 413, "request_too_large"),
+    (lambda: b'{"a":"' + b"x" * 9 * MB + b'"}', 413, "request_too_large"),
+]
+
+
+@pytest.mark.parametrize(("body", "status", "code"), BODIES)
 def test_a_json_body_is_bounded_in_depth_values_and_size(market, body, status, code):
     api, sent = market.api("alfa"), body()
     api.get("clock/")
@@ -52,23 +57,46 @@ def zip_bomb():
     return made.getvalue()
 
 
-@pytest.mark.parametrize(
-    ("name", "content"),
-    [
-        ("bomb.xlsx", zip_bomb),
-        ("long.csv", lambda: b"price;quantity\n" + b"1;1\n" * 600_000),
-        ("large.csv", lambda: b"price;quantity\n" + b"99;1000;" + b"x" * 6 * MB),
-    ],
-)
-def test_an_uploaded_table_is_bounded_in_size_rows_and_unzipped_size(market, name, content):
+TABLES = [
+    ("bomb.xlsx", zip_bomb, "table_too_large"),
+    ("long.csv", lambda: b"price;quantity\n" + b"1;1\n" * 600_000, "table_too_large"),
+    ("large.csv", lambda: b"price;quantity\n" + b"99;1000;" + b"x" * 6 * MB, "file_too_large"),
+]
+
+
+@pytest.mark.parametrize(("name", "content", "code"), TABLES)
+def test_an_uploaded_table_is_bounded_in_size_rows_and_unzipped_size(market, name, content, code):
     auction, api = market.open_auction(), market.api("alfa")
     file = SimpleUploadedFile(name, content())
     with within_memory(120):
         answer = api.post(f"auctions/{auction.pk}/upload/", {"file": file}, files=True)
-    assert answer.status_code == 400
-    assert [code for code, _ in errors(answer)] == [
-        "file_too_large" if name == "large.csv" else "table_too_large"
-    ]
+    assert (answer.status_code, [code for code, _ in errors(answer)]) == (400, [code])
+
+
+@pytest.mark.whole_system
+def test_a_real_server_refuses_them_all_within_the_memory_that_the_kernel_allows_it(
+    committed, installation
+):
+    auction, port = committed.open_auction(), installation.port
+    token = access.create_token(committed.user("alfa"), days=1)
+    installation.use_outside_servers()
+    installation.copy_this_database()
+    web = installation.start("web", "run", "web", "--port", port, "--processes", 1)
+    wait_for(lambda: Caller(port, token).status_of("/api/v1/clock/") == 200)
+    processes = psutil.Process(web.pid).children()
+    for process in processes:
+        cap = process.memory_info().data + 190 * MB
+        process.rlimit(psutil.RLIMIT_DATA, (cap, cap))
+
+    for body, status, code in BODIES:
+        answer = Caller(port, token).post_bytes("/api/v1/orders/", body())
+        assert (answer.status, errors(answer)) == (status, [(code, None)])
+    for name, content, code in (*TABLES, ("vast.csv", lambda: b"x" * 300 * MB, "file_too_large")):
+        form = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile(name, content())})
+        path = f"/api/v1/auctions/{auction.pk}/upload/"
+        answer = Caller(port, token).post_bytes(path, form, MULTIPART_CONTENT)
+        assert (answer.status, [code for code, _ in errors(answer)]) == (400, [code])
+    assert psutil.Process(web.pid).children() == processes
 
 
 @pytest.fixture

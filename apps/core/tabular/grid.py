@@ -57,6 +57,8 @@ def candidate_grids(content: bytes) -> Iterator[Grid]:
             parser = _HtmlRows()
             parser.feed(text)
             yield Grid(_numbered(parser.rows))
+        elif max(text.count("\n"), text.count("\r")) > MAX_ROWS:
+            raise _too_large()
         else:
             for separator in ",;\t|":
                 problems: list[Problem] = []
