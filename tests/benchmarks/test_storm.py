@@ -10,8 +10,9 @@ def test_two_hundred_kills(committed, installation):
         f"\n{storm.orders} orders, {storm.confirmations} confirmations and {storm.contracts} contracts; "
         f"{storm.repeats} requests sent again"
     )
-    for victim, seconds in sorted(storm.recoveries.items()):
+    timed = dict(sorted(storm.recoveries.items())) | {"While catching up": storm.catching_up}
+    for victim, seconds in timed.items():
         print(
             f"{victim}: {len(seconds)} kills, median {median(seconds):.1f} s, worst {max(seconds):.1f} s"
         )
-    assert sum(map(len, storm.recoveries.values())) == 200
+    assert sum(map(len, timed.values())) == 200

@@ -28,7 +28,7 @@ VICTIMS = ("web server", "worker", "beat", "Redis", "PostgreSQL")
 class Storm:
     def __init__(self, market, installation, seed):
         self.market, self.installation, self.rng = market, installation, random.Random(seed)
-        self.recoveries, self.day = defaultdict(list), MONDAY
+        self.recoveries, self.catching_up, self.day = defaultdict(list), [], MONDAY
 
     def blow(self, kills):
         """Each day has ten kills: before the last three, the clock jumps over a settlement."""
@@ -60,6 +60,9 @@ class Storm:
         self.market.go(self.day, hour, tick=False)
 
     def _strike(self, victim):
+        """A kill that finds the clock's jump still being worked through is timed apart."""
+        overdue = Deadline.objects.filter(due_at__lte=clock.now() - timedelta(minutes=10))
+        times = self.catching_up if overdue.exists() else self.recoveries[victim]
         for process in self._processes_of(victim):
             with suppress(psutil.NoSuchProcess):
                 process.kill()
@@ -67,7 +70,7 @@ class Storm:
         wait_for(lambda: self._have_all_worked_since(struck))
         while self.probe.order() != 201:
             assert time.monotonic() < struck + crowd.PATIENCE_SECONDS
-        self.recoveries[victim].append(time.monotonic() - struck)
+        times.append(time.monotonic() - struck)
 
     def _processes_of(self, victim):
         """Only those of this installation."""
