@@ -22,9 +22,10 @@ from apps.auctions.models import Auction
 from apps.auctions.selectors.auctions import earliest_day
 from apps.auctions.services import allotting, bidding, filing
 from apps.billing.models import Charge
-from apps.core import clock
+from apps.core import clock, prepared
 from apps.core.actors import CLOCK
 from apps.core.rules.refusals import Refusal
+from apps.core.workflow import seconded
 from apps.emissions import services as emissions
 from apps.emissions.models import Emission
 from apps.ledger.models import Account
@@ -33,7 +34,7 @@ from apps.marketdata.models import Rate
 from apps.participants.models import User
 from apps.participants.services import access
 from apps.sandbox import services as sandbox
-from apps.sandbox.simulation.engine import do
+from apps.sandbox.simulation.engine import do, filled
 from apps.sandbox.simulation.founding import found_sandbox
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2027, 3, day) for day in range(1, 6))
@@ -169,9 +170,15 @@ def errors(response):
     return [(error["code"], error["attr"]) for error in response.json()["errors"]]
 
 
+@prepared.Query
+def _with_email(email):
+    return User.objects.select_related("firm").filter(email=email)
+
+
 class Market:
     def user(self, who):
-        return User.objects.select_related("firm").get(email=PEOPLE.get(who, who))
+        (user,) = _with_email(PEOPLE.get(who, who))
+        return user
 
     def actor(self, who):
         return self.user(who).actor
@@ -189,6 +196,12 @@ class Market:
     def do(self, action, who, row=None, /, **data):
         """Through the action's form, with a second person's approval if it needs one."""
         return do(action, self.actor(who), row, **data)
+
+    def arrange(self, action, **data):
+        """As operations, with the second person's approval taken as given: for setting a scene."""
+        actor = self.actor("operations")
+        with seconded():
+            return action.run(None, actor, filled(action, actor, None, data).arguments())
 
     def go(self, day, hour, *, tick=True):
         """Move the clock. Without `tick`, it is as if the worker were stopped."""
@@ -241,7 +254,7 @@ class Market:
 
     def pay(self, firm, amount, currency="CRC", direction="paid_in"):
         cash = {"member": firm, "currency": currency, "amount": amount}
-        self.do(movements.record_cash, "operations", direction=direction, reference="T-1", **cash)
+        self.arrange(movements.record_cash, direction=direction, reference="T-1", **cash)
 
     def balance(self, firm, asset, purpose="available"):
         """Over all the firm's accounts. `None` is the exchange."""

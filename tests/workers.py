@@ -57,7 +57,8 @@ class Workers:
     def start(self, processes=1, queues=QUEUES):
         """A lone process does the work itself, so that killing it kills its task."""
         pool = ["--pool", "solo"] if processes == 1 else ["-c", str(processes)]
-        return self._run([*_CELERY, "worker", "--without-mingle", "-Q", ",".join(queues), *pool])
+        command = [*_CELERY, "worker", "--without-mingle", "-Q", ",".join(queues), *pool]
+        return self._run(command, has_children=processes > 1)
 
     def start_beat(self, folder):
         return self._run(beat(folder))
@@ -65,7 +66,7 @@ class Workers:
     def are_idle(self):
         return not any(map(self.redis.llen, QUEUES)) and not self.redis.hlen("unacked")
 
-    def _run(self, command):
+    def _run(self, command, *, has_children=False):
         process = self._stack.enter_context(subprocess.Popen(command, env=self._environment))
-        self._stack.callback(process.terminate)
+        self._stack.callback(process.terminate if has_children else process.kill)
         return process

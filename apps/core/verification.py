@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from django.db import connection
 
+from apps.core import prepared
 from apps.core.models import Deadline, Document
 from apps.core.workflow import ACTIONS, WORKFLOWS, Transition
 from apps.core.workflow.machine import START
@@ -20,22 +21,21 @@ def check(function: Check) -> Check:
 
 
 def rows(sql: str, *parameters: object) -> list[tuple[object, ...]]:
-    with connection.cursor() as cursor:
-        cursor.execute(sql, parameters)  # type: ignore[arg-type]
-        return list(cursor.fetchall())
+    """`sql` names its parameters `$1`, `$2` and so on."""
+    return prepared.run(sql, *parameters)
 
 
-def _states_in_use() -> set[tuple[object, ...]]:
+def states_in_use() -> set[tuple[object, ...]]:
     """Each workflow's label with each state that it has rows in, which spares a query for the rest."""
     tables = (connection.ops.quote_name(flow.model._meta.db_table) for flow in WORKFLOWS.values())
-    each = (f"(SELECT DISTINCT %s, state FROM {table})" for table in tables)
+    each = (f"(SELECT DISTINCT ${n}::text, state FROM {name})" for n, name in enumerate(tables, 1))
     return set(rows(" UNION ALL ".join(each), *WORKFLOWS))
 
 
 @check
 def states_match_the_audit_trail() -> Iterator[str]:
     """Every row is in the state where its audit trail ends."""
-    in_use = {label for label, _state in _states_in_use()}
+    in_use = {label for label, _state in states_in_use()}
     in_use |= {label for (label,) in rows("SELECT DISTINCT subject_type FROM core_auditentry")}
     for label, flow in WORKFLOWS.items():
         if label not in in_use:
@@ -46,7 +46,7 @@ def states_match_the_audit_trail() -> Iterator[str]:
             SELECT coalesce(t.id::text, last.subject_id), t.state, last.target FROM {table} t
             FULL JOIN (
                 SELECT DISTINCT ON (subject_id) subject_id, target FROM core_auditentry
-                WHERE subject_type = %s ORDER BY subject_id, id DESC
+                WHERE subject_type = $1 ORDER BY subject_id, id DESC
             ) last ON last.subject_id = t.id::text
             WHERE t.state IS DISTINCT FROM last.target
             """,
@@ -80,7 +80,7 @@ def audit_trails_are_unbroken() -> Iterator[str]:
 def timers_have_their_deadlines() -> Iterator[str]:
     """Every row that the clock must move has its deadline."""
     pending = set(Deadline.objects.values_list("action", "subject_id"))
-    in_use = _states_in_use()
+    in_use = states_in_use()
     for label, flow in WORKFLOWS.items():
         for timer in flow.timers:
             if not any((label, state) in in_use for state in timer.sources):

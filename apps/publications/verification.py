@@ -11,7 +11,7 @@ def bulletins_have_their_files() -> Iterator[str]:
     for (day,) in rows(
         """
         SELECT e.day FROM publications_edition e LEFT JOIN publications_editionfile f ON f.edition_id = e.id
-        GROUP BY e.id HAVING count(f.id) <> CASE e.state WHEN 'published' THEN %s ELSE 0 END
+        GROUP BY e.id HAVING count(f.id) <> CASE e.state WHEN 'published' THEN $1 ELSE 0 END
         """,
         2 * len(settings.LANGUAGES),
     ):

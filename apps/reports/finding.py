@@ -99,18 +99,23 @@ def _entry(broker: RegisterEntry) -> tuple[Named, object, str]:
 def _in(pages: Pages, viewer: Actor, words: str, in_portal: bool) -> Grid:
     visible, name = pages.visible(viewer), str(pages.model._meta.model_name)
     key, matches = _key(pages, words), []
-    found = list(visible.filter(pk=key)) if key is not None else []
+    found = _first(visible.filter(pk=key), 1) if key is not None else []
     if name in _ABOUT_A_CONTRACT and (number := _NUMBER.fullmatch(words)):
         found += visible.filter(contract=int(number[1])).exclude(pk=key)[:_SHOWN]
     search = pages.filters.base_filters.get("search") if pages.filters else None
     if search and len(words) >= _SHORTEST and name not in _BY_NUMBER:
-        matches = list(_searched(pages, visible, words)[: _SHOWN + 1])
+        matches = _first(_searched(pages, visible, words), _SHOWN + 1)
     found += [row for row in matches[:_SHOWN] if row not in found]
     rows = [_row(str(row), row, _url(row, in_portal)) for row in found]
     if len(matches) > _SHOWN and in_portal:
         rest = f"{reverse(f'{name}:list')}?{urlencode({'search': words})}"
         rows.append((Named("…", _("See all"), rest), "", rest))
     return Grid(pages.heading, _COLUMNS, rows)
+
+
+def _first(rows: QuerySet[Any], count: int) -> list[Any]:
+    """Most lists have no match, and it is far quicker to ask that than for their columns."""
+    return list(rows[:count]) if rows.exists() else []
 
 
 def _searched(pages: Pages, visible: QuerySet[Any], words: str) -> QuerySet[Any]:

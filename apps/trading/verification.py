@@ -80,7 +80,7 @@ def secondary_contracts_come_from_trades() -> Iterator[str]:
     for (number,) in rows(
         """
         SELECT c.id FROM contracts_contract c LEFT JOIN trading_trade t ON t.contract_id = c.id
-        WHERE c.venue = ANY(%s) AND t.contract_id IS NULL AND c.kind <> 'mirror'
+        WHERE c.venue = ANY($1) AND t.contract_id IS NULL AND c.kind <> 'mirror'
         """,
         [board.venue for board in boards().values() if board.mechanism in OUTRIGHT],
     ):

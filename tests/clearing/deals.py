@@ -52,9 +52,7 @@ def deal(*parties, **more):
 
 def stock(market, where, quantity, code=BOND, direction="paid_in"):
     moved = {"account": account(where).pk, "emission": code, "quantity": quantity}
-    market.do(
-        movements.record_securities, "operations", direction=direction, reference="T", **moved
-    )
+    market.arrange(movements.record_securities, direction=direction, reference="T", **moved)
 
 
 def held(where, code=BOND, purpose="available"):

@@ -9,7 +9,7 @@ from apps.guarantee_fund.models import FundCall, Stake
 from apps.guarantee_fund.services import reviews
 from apps.guarantee_fund.services.flows import line_flow, winding_flow
 from apps.lending.services.flows import loan_flow, mandate_flow, offer_flow, order_flow
-from apps.participants.selectors import trading_accounts
+from apps.participants.selectors import default_account
 from tests.market import BOND
 
 
@@ -17,7 +17,7 @@ def fails_scene(market):
     """Delta has failed the treasury. Beta wants a loan and has one from Alfa; the rest is Alfa's."""
     fail, now = Fail.objects.earliest("pk"), clock.now()
     alfa, beta, later = market.user("alfa").firm, market.user("beta").firm, now + timedelta(days=30)
-    mine, theirs = (trading_accounts(firm)[0] for firm in (alfa, beta))
+    mine, theirs = (default_account(firm) for firm in (alfa, beta))
     what = {"emission": Emission.objects.get(code=BOND), "quantity": 1000}
 
     def start(flow, **columns):

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from apps.ledger.services import movements
 from apps.participants.models import User
-from apps.participants.selectors import trading_accounts
+from apps.participants.selectors import default_account
 from apps.participants.services import access, firms, users
 from apps.sandbox.simulation.founding import license_traders
 from tests.installation import Caller
@@ -33,7 +33,7 @@ def enrol(market, count, codes=(FOREIGN,)):
         market.pay(code, 900_000_000, "CRC")
         for emission in codes:
             held = {
-                "account": trading_accounts(firm)[0].pk,
+                "account": default_account(firm).pk,
                 "emission": emission,
                 "quantity": 10**8,
             }

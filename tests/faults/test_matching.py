@@ -93,8 +93,8 @@ def test_a_worker_keeps_its_connection_between_rounds_and_replaces_one_that_is_l
     workers.start()
     (first,) = backends_after_a_round()
     assert backends_after_a_round() == [first]
-    wait_for(lambda: rows("SELECT FROM pg_stat_activity WHERE pid = %s AND state = 'idle'", *first))
-    rows("SELECT pg_terminate_backend(%s, 60000)", *first)
+    wait_for(lambda: rows("SELECT FROM pg_stat_activity WHERE pid = $1 AND state = 'idle'", *first))
+    rows("SELECT pg_terminate_backend($1, 60000)", *first)
     (second,) = backends_after_a_round()
     assert second != first
 

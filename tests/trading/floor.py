@@ -37,7 +37,7 @@ def admit(market, code):
 def hold(market, who, code, quantity):
     account = trading_accounts(market.user(who).firm)[0].pk
     terms = {"account": account, "emission": code, "quantity": quantity, "reference": "T-1"}
-    market.do(movements.record_securities, "operations", direction="paid_in", **terms)
+    market.arrange(movements.record_securities, direction="paid_in", **terms)
 
 
 def trades(*columns):

@@ -16,7 +16,7 @@ from apps.emissions import selectors as emissions
 from apps.emissions.models import Emission
 from apps.issuers.selectors import managed_by
 from apps.participants.models import CustodyAccount
-from apps.participants.selectors import trading_accounts
+from apps.participants.selectors import default_account
 from apps.rulebook import selectors as rulebook
 
 
@@ -78,7 +78,7 @@ def _total(rows: QuerySet[Any], column: str = "quantity") -> Decimal:
 
 
 def owners_account(auction: Auction) -> CustodyAccount:
-    return auction.account or trading_accounts(auction.firm)[0]
+    return auction.account or default_account(auction.firm)
 
 
 def venue() -> str:

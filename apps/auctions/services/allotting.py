@@ -24,7 +24,7 @@ from apps.core.services import notices
 from apps.emissions import services as emissions
 from apps.emissions.selectors import require_admitted
 from apps.participants.models import CustodyAccount
-from apps.participants.selectors import trading_accounts, trading_firm
+from apps.participants.selectors import default_account, trading_firm
 
 State = Auction.State
 
@@ -164,7 +164,7 @@ def _underwriters_share(
     assert auction.representative is not None
     assert auction.limit is not None
     account, due = (
-        trading_accounts(auction.representative)[0],
+        default_account(auction.representative),
         pricer.figures(auction.limit, quantity),
     )
     bid = Bid.objects.create(

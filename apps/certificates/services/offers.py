@@ -27,7 +27,7 @@ from apps.emissions.models import Emission
 from apps.issuers.selectors import certificate_issuers, supervised
 from apps.ledger.services.movements import issue_securities
 from apps.participants.models import CustodyAccount, Firm
-from apps.participants.selectors import trading_accounts, trading_firm
+from apps.participants.selectors import default_account, trading_accounts, trading_firm
 from apps.participants.services import standing
 from apps.rulebook import selectors as rulebook
 from apps.trading.services import desk
@@ -160,7 +160,7 @@ def take_offer(
     assert due.amount is not None
     assert due.fees is not None
     batches.schedule(settlement)
-    emission, source = _register(offer, settlement, quantity), trading_accounts(offer.firm)[0]
+    emission, source = _register(offer, settlement, quantity), default_account(offer.firm)
     deal = Deal(
         *(
             window.venue(),

@@ -26,7 +26,7 @@ from apps.core.services import documents as storage
 from apps.facilities.rules import amount_problems
 from apps.margins.models import Claim
 from apps.margins.services import collateral, trust
-from apps.participants.selectors import trading_accounts
+from apps.participants.selectors import default_account
 
 State, Source = CfdDefault.State, Recovery.Source
 DEBT = "cfd_default"
@@ -204,7 +204,7 @@ def pay_from_cash(default: CfdDefault, source: str) -> None:
         amount = min(held, needed)
         lots = collateral.take(cover, currency, amount) if amount else []
         for lot in lots:
-            lot.account = trading_accounts(default.firm)[0]
+            lot.account = default_account(default.firm)
         trust.move(lots, _reference(default), inward=False)
         covered = default.outstanding if amount == needed else cents(Fraction(amount) * rate)
         _recover(default, source, currency, amount, min(covered, default.outstanding))

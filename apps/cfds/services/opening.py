@@ -20,7 +20,7 @@ from apps.margins.models import Cover
 from apps.margins.services import trust
 from apps.margins.services.flows import hold_trust
 from apps.participants.models import Firm
-from apps.participants.selectors import trading_accounts
+from apps.participants.selectors import default_account
 from apps.rulebook.selectors import rulebook
 from apps.rulebook.services import DAY_IS_BOOKED
 from apps.trading.models.base import Lot
@@ -53,7 +53,7 @@ def guarantee_of(firm_id: int) -> CfdGuarantee:
         kind=Cover.Kind.CFD,
         member=firm,
         firm=firm,
-        account=trading_accounts(firm)[0],
+        account=default_account(firm),
         currency=rulebook().tariff_currency,
     )
     trust.open_all([cover])

@@ -4,15 +4,17 @@
 """
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple
 
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import QuerySet, Sum
+from django.db.models import QuerySet
 
 from apps.clearing.models import Batch, Reduction, SheetItem
 from apps.clearing.rules.extraction import Group, rank
@@ -20,7 +22,7 @@ from apps.clearing.rules.netting import Bundle, Delivery, Obligation, Payment, S
 from apps.clearing.selectors import ties
 from apps.clearing.selectors.batches import legs_in
 from apps.contracts.models import Leg, Share
-from apps.core import clock
+from apps.core import clock, prepared
 from apps.core.rules.money import ZERO, apportion
 from apps.emissions.models import Emission
 from apps.issuers.models import Issuer
@@ -32,6 +34,7 @@ from apps.rulebook.selectors import parameters
 Nets = dict[Slot[int], Decimal]
 BatchKey = tuple[date, str, int]
 
+_LEGS_A_READ = 5000
 _OF_CONTRACT = (
     *("emission__code", "quantity", "currency", "placement_commission", "trust_side"),
     *("buyer_member_id", "buyer_account_id", "seller_member_id", "seller_account_id"),
@@ -141,9 +144,15 @@ class Reduced(NamedTuple):
 
 def reductions(legs: QuerySet[Leg], as_of: date = date.max) -> dict[int, Reduced]:
     """By leg, for the few that have any."""
-    rows = Reduction.objects.filter(leg__in=legs.values("pk"), day__lte=as_of)
-    totals = rows.values_list("leg_id").annotate(Sum("quantity"), Sum("credit"))
-    return {leg: Reduced(quantity, credit) for leg, quantity, credit in totals}
+    return _summed(Reduction.objects.filter(leg__in=legs.values("pk"), day__lte=as_of))
+
+
+def _summed(rows: Iterable[Reduction]) -> dict[int, Reduced]:
+    totals: dict[int, Reduced] = {}
+    for row in rows:
+        quantity, credit = totals.get(row.leg_id, Reduced())
+        totals[row.leg_id] = Reduced(quantity + row.quantity, credit + row.credit)
+    return totals
 
 
 def _reduce(whole: Delivery[int], by: Reduced) -> Delivery[int]:
@@ -164,12 +173,32 @@ def _reduce(whole: Delivery[int], by: Reduced) -> Delivery[int]:
 
 def deliveries(legs: QuerySet[Leg], as_of: date = date.max) -> dict[int, Delivery[int]]:
     """By leg, in the order in which they were traded, after the amortisations up to `as_of`."""
-    shares: dict[tuple[int, str], tuple[tuple[int, Decimal], ...]] = defaultdict(tuple)
-    for share in Share.objects.filter(contract_id__in=legs.values("contract_id")).order_by("pk"):
-        shares[share.contract_id, share.side] += ((share.account_id, share.quantity),)
-    found, trust = {}, _trust()
     rows = legs.order_by("contract_id", "number").values_list("id", *_COLUMNS)
-    for pk, contract, number, amount, *terms in rows.iterator(chunk_size=5000):
+    found, trust = dict[int, Delivery[int]](), _trust()
+    unread = rows.iterator(chunk_size=_LEGS_A_READ)
+    while some := list(islice(unread, _LEGS_A_READ)):
+        found |= _deliveries(some, trust, as_of)
+    return found
+
+
+@prepared.Query
+def _shares(contract_ids: list[int]) -> QuerySet[Share]:
+    return Share.objects.filter(contract__id__any=contract_ids).order_by("pk")
+
+
+@prepared.Query
+def _reductions(leg_ids: list[int], as_of: date) -> QuerySet[Reduction]:
+    return Reduction.objects.filter(leg__id__any=leg_ids, day__lte=as_of)
+
+
+def _deliveries(
+    rows: Sequence[Any], trust: tuple[int, int] | None, as_of: date
+) -> dict[int, Delivery[int]]:
+    shares: dict[tuple[int, str], tuple[tuple[int, Decimal], ...]] = defaultdict(tuple)
+    for share in _shares([row[1] for row in rows]):
+        shares[share.contract_id, share.side] += ((share.account_id, share.quantity),)
+    found = {}
+    for pk, contract, number, amount, *terms in rows:
         security, quantity, currency, placement, trust_side = terms[:5]
         buyer, seller, fees = terms[5:7], terms[7:9], terms[9:]
         keepers = [trust if trust_side in (side, "both") else None for side in ("buyer", "seller")]
@@ -186,9 +215,8 @@ def deliveries(legs: QuerySet[Leg], as_of: date = date.max) -> dict[int, Deliver
             *(security, quantity, amount, currency, buyer[0], buyer[1], seller[0], seller[1]),
             *(due, split[0], split[1], keepers[0], keepers[1]),
         )
-    for pk, reduced in reductions(legs, as_of).items():
-        if pk in found:
-            found[pk] = _reduce(found[pk], reduced)
+    for pk, reduced in _summed(_reductions(list(found), as_of)).items():
+        found[pk] = _reduce(found[pk], reduced)
     return found
 
 

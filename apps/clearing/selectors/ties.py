@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from apps.clearing.models import Tie
 from apps.contracts.models import Contract, Leg
+from apps.core import prepared
 
 
 def groups(legs: QuerySet[Leg]) -> list[list[int]]:
@@ -20,9 +21,13 @@ def groups(legs: QuerySet[Leg]) -> list[list[int]]:
 def with_tied(legs: QuerySet[Leg]) -> QuerySet[Leg]:
     """These, and all that are tied to them. It selects the same rows once they have moved."""
     given = list(legs.values_list("pk", flat=True))
-    names = Tie.objects.filter(contract__legs__id__any=given).values("name")
-    more = Leg.objects.filter(contract__tie__name__in=names).values_list("pk", flat=True)
-    return Leg.objects.filter(pk__any=[*given, *more])
+    return Leg.objects.filter(pk__any=[*given, *_tied_to(given)])
+
+
+@prepared.Query
+def _tied_to(leg_ids: list[int]) -> QuerySet[Leg, int]:
+    names = Tie.objects.filter(contract__legs__id__any=leg_ids).values("name")
+    return Leg.objects.filter(contract__tie__name__in=names).values_list("pk", flat=True)
 
 
 def others(contract_id: int) -> QuerySet[Contract]:

@@ -20,7 +20,7 @@ from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import locks
 from apps.core.workflow import Awaiting, Workflow, action
 from apps.participants.models import Firm
-from apps.participants.selectors import trading_accounts
+from apps.participants.selectors import default_account
 from apps.rulebook import selectors as rulebook
 from apps.rulebook.services import RECOUNT_TERMS
 
@@ -48,7 +48,7 @@ def propose_agreement(*, actor: Actor, custodian: Firm) -> Agreement:
     if standing.filter(broker_id=actor.firm_id).exists():
         raise Conflict("has_agreement", "Your firm already has an agreement, proposed or in force.")
     agreement = Agreement.objects.create(
-        broker_id=actor.firm_id, custodian=custodian, account=trading_accounts(custodian)[0]
+        broker_id=actor.firm_id, custodian=custodian, account=default_account(custodian)
     )
     return flow.start(agreement, actor=actor)
 

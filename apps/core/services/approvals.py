@@ -19,15 +19,15 @@ State = Approval.State
 
 def _open_to(actor: Actor) -> list[str]:
     """The actions that the actor's own roles would let them ask for."""
-    return [
-        key
-        for key, action in ACTIONS.items()
-        if any(actor.roles.intersection(party.roles) for party in action.by)
-    ]
+    return [key for key, action in ACTIONS.items() if _is_open(action, actor)]
+
+
+def _is_open(action: Action[..., Any], actor: Actor) -> bool:
+    return not actor.roles.isdisjoint(action.roles)
 
 
 def _is_a_peer(actor: Actor, approval: Approval) -> bool:
-    return actor.user_id != approval.requested_by_id and approval.action in _open_to(actor)
+    return actor.user_id != approval.requested_by_id and _is_open(ACTIONS[approval.action], actor)
 
 
 PEER = Party(STAFF_ROLES, when=_is_a_peer)

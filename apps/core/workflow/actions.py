@@ -58,6 +58,7 @@ class Action(Generic[P, R]):
         binding: bool = False,
     ) -> None:
         self.perform, self.label, self.by, self.form = perform, label, tuple(by), form
+        self.roles = frozenset(role for party in by for role in party.roles)
         self.second_person, self.grave, self.binding = second_person, grave, binding
         self.name = name or perform.__name__.split("_")[0]
         self.key = f"{perform.__module__.split('.')[1]}.{perform.__name__}"

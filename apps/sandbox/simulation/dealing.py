@@ -12,7 +12,7 @@ from apps.core.workflow import Action
 from apps.emissions.models import Emission
 from apps.ledger.services import movements
 from apps.participants.models import Firm
-from apps.participants.selectors import trading_accounts
+from apps.participants.selectors import default_account
 from apps.pricing.rules.valuation import Quote
 from apps.sandbox import cast
 from apps.sandbox.simulation.engine import Day, Step, do, first_user, person
@@ -107,7 +107,7 @@ def stock_the_dealers(day: Day) -> None:
                 movements.record_securities,
                 operations,
                 direction="paid_in",
-                account=trading_accounts(firm)[0].pk,
+                account=default_account(firm).pk,
                 emission=code,
                 quantity=min(one.worth(_STOCK_DOLLARS), one.emission.authorised // 10),
                 reference="TRASPASO",

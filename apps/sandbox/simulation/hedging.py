@@ -20,7 +20,7 @@ from apps.ledger.services import movements
 from apps.margins.models import Cover, MarginCall
 from apps.marketdata.models import Rate
 from apps.participants.models import Firm, User
-from apps.participants.selectors import trading_accounts
+from apps.participants.selectors import default_account
 from apps.participants.services import firms, users
 from apps.registrations import services as registrations
 from apps.rulebook.selectors import calendar
@@ -138,7 +138,7 @@ def cover(day: Day) -> None:
         )
     if bond and place == 7 and calls.filter(member__code="OMEGA").exists():
         terms = {"emission": bond.emission.code, "quantity": bond.worth(10_000)}
-        account = trading_accounts(Firm.objects.get(code="OMEGA"))[0].pk
+        account = default_account(Firm.objects.get(code="OMEGA")).pk
         do(
             movements.record_securities,
             person(DESK),

@@ -11,7 +11,7 @@ from apps.emissions import services as emissions
 from apps.ledger.services import movements
 from apps.marketdata.services import load_outside_trades
 from apps.participants.models import Firm
-from apps.participants.selectors import trading_accounts
+from apps.participants.selectors import default_account
 from apps.rulebook import selectors as rulebook
 from apps.sandbox.simulation.dealing import Dealt, attempt, dealers, securities
 from apps.sandbox.simulation.engine import Day, Step, do, first_user, person
@@ -63,7 +63,7 @@ def stock_the_market(day: Day) -> None:
         for firm in Firm.objects.filter(code__in=() if "segment" in terms else _SETTERS).order_by(
             "code"
         ):
-            held = {"account": trading_accounts(firm)[0].pk, "quantity": emission.authorised // 10}
+            held = {"account": default_account(firm).pk, "quantity": emission.authorised // 10}
             do(
                 movements.record_securities,
                 person(_OPERATIONS),

@@ -15,7 +15,7 @@ from apps.issuers.models import Issuer
 from apps.offmarket.models import OffMarketAuction, OffMarketRequest
 from apps.offmarket.services import applying, auctioning, registering
 from apps.participants.models import Firm
-from apps.participants.selectors import trading_accounts
+from apps.participants.selectors import default_account
 from apps.participants.services import firms
 from apps.payments.models import Payment
 from apps.payments.services import dishonouring
@@ -173,7 +173,7 @@ def apply(day: Day) -> None:
     if day.number % 12 not in (3, 4):
         return
     alfa, firm = person(ALFA), Firm.objects.get(code="ALFA")
-    lines = [(trading_accounts(firm)[0], Decimal(5000))]
+    lines = [(default_account(firm), Decimal(5000))]
     request = applying.apply_at_broker(actor=alfa, lines=lines, **_application(day))
     if day.number % 12 == 3:
         do(
