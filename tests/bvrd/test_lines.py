@@ -1,7 +1,11 @@
+from threading import Thread
+
 from apps.trading.selectors.lines import lines
+from apps.trading.services import matching, orders
 from tests.bvrd.market import MILLION, grant
-from tests.market import DOLLAR, WEDNESDAY, errors, refused
+from tests.market import BOND, DOLLAR, WEDNESDAY, Market, errors, held_open, refused, together
 from tests.trading.floor import told, trades
+from tests.workers import is_anyone_blocked, wait_for
 
 TEN = 10 * MILLION
 CASH = 10_106_667  # of ten million at par on Monday, rounded up
@@ -27,6 +31,30 @@ def test_a_line_caps_trades_over_all_books_until_they_settle(bvrd):
     assert trades("currency")[3:] == [("USD",)]
     bvrd.at("15:00", WEDNESDAY)
     assert used(bvrd, "alfa") == used(bvrd, "beta") == {}
+
+
+def test_two_books_matched_at_once_cannot_both_use_the_same_room(bvrd):
+    """Each trade fits the line alone. The second round starts before the first has committed."""
+    grant(bvrd, "alfa", "BETA", CASH)
+    bvrd.at("08:50")
+    sizes = {"MAYO": TEN, "MINO": TEN // 2}
+    for board, size in sizes.items():
+        bvrd.sell("gama", 100, size, board=board)
+        bvrd.buy("gama", 100, size, board=board, account="GAMA-1")
+    bvrd.at("09:00")
+    for board, size in sizes.items():
+        bvrd.sell("beta", 100, size, board=board)
+    order = {"emission": BOND, "side": "buy", "price": 100, "validity": "IOC"}
+    first, second = (
+        Market().do(orders.enter_order, "alfa", board=board, quantity=size, **order).book_id
+        for board, size in sizes.items()
+    )
+    with held_open(lambda: matching.match(first)):
+        (rival := Thread(target=together, args=[lambda: matching.match(second)])).start()
+        wait_for(lambda: is_anyone_blocked() or not rival.is_alive())
+    rival.join()
+    assert trades()[2:] == [("BETA", "ALFA", TEN, 100)]
+    assert used(bvrd, "alfa") == {"BETA": CASH}
 
 
 def test_lines_are_blind_and_only_rise_during_the_session(bvrd):

@@ -23,11 +23,11 @@ class Route:
     allowed: set
 
 
-def routes(rows, ending=""):
+def routes(rows, ending="", access=ACCESS, only=lambda model, page: True):
     for name, pattern, parameters in _walk(get_resolver()):
-        if not name.endswith(ending):
+        model, page = _what(name, access)
+        if not (name.endswith(ending) and only(model, page)):
             continue
-        model, page = _what(name)
         values = {"kind": "csv", "uidb64": "MQ", "token": "x", "prefix": "x", "app_label": "core"}
         values["code"] = BOND
         row = rows.get(model or page.removeprefix("api:").removeprefix("track:"))
@@ -41,7 +41,7 @@ def routes(rows, ending=""):
             allowed = ALL if is_public_form else _lookup(OTHERS, name)
             if allowed is None:
                 is_rowless = action == "detail" and model not in rows
-                allowed = set() if is_rowless else _lookup(ACCESS[model], action)
+                allowed = set() if is_rowless else _lookup(access[model], action)
                 assert allowed is not None, f"Say who may reach {name}"
                 allowed &= (
                     STAFF
@@ -81,7 +81,7 @@ def _walk(resolver, prefix="", above=()):
             yield prefix + entry.name, entry, parameters
 
 
-def _what(name):
+def _what(name, access):
     """The model that a route is about, and which of its pages it is."""
     space, _, page = name.rpartition(":")
     if space == "api":
@@ -91,7 +91,7 @@ def _what(name):
     elif space == "admin" and page.count("_") >= 2:
         _app, model, page = page.replace("guarantee_fund", "fund").split("_", 2)
         return model, {"changelist": "list", "change": "detail"}.get(page, page.removeprefix("do_"))
-    elif space in ACCESS:
+    elif space in access:
         return space, page
     return None, name
 

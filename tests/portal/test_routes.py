@@ -24,15 +24,6 @@ def no_worker_to_wait_for(monkeypatch, matched_while_waiting):
     monkeypatch.setattr(health.Vitals, "troubles", {})
 
 
-def turned_away(response):
-    """A trader whom an auction's own rules exclude has reached it, and is told the rule."""
-    if response.status_code == 302:
-        return response.url.startswith(("/account/sign-in/", "/admin/login/"))
-    return response.status_code in (401, 404) or (
-        response.status_code == 403 and "LICI section" not in response.text
-    )
-
-
 def seal_a_bid(market, rows):
     rows["bid"] = market.bid(
         "alfa", rows["auction"], "98.7654", 7_777_000, reference="SEALED-REFERENCE"
@@ -45,13 +36,7 @@ def test_every_route_and_admin_action_admits_exactly_its_parties_and_shows_no_se
 ):
     rows, visitor = scene(market), Visitor(market, who)
     seal_a_bid(market, rows)
-    wrong, shown, moment = [], set(), clock.now()
-    for route in routes(rows):
-        with clock.as_of(moment):  # or a slow machine would see the quotations' seals come off
-            response = visitor.visit(route)
-        if response.status_code >= 500 or turned_away(response) == (who in route.allowed):
-            wrong.append((route.method, route.name, response.status_code))
-        shown |= {route.name for mark in SEALED if mark.encode() in response.content}
+    wrong, shown = visitor.survey(routes(rows), SEALED)
     assert wrong == []
     assert bool(shown) == (who in ALFA), shown
 
