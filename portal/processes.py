@@ -21,7 +21,6 @@ def environment(scratch: Path) -> dict[str, str]:
         "RUEDA_HOME": str(settings.RUEDA_HOME),
         "PYTHONPATH": os.pathsep.join(filter(None, [project, os.environ.get("PYTHONPATH")])),
         "CELERY_SKIP_CHECKS": "1",  # the command that starts it has just run them
-        "C_FORCE_ROOT": "1",  # Celery's warning is about pickle, which is not accepted
         metrics.SHARED_FOLDER: str(scratch),
     }
 

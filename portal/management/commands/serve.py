@@ -23,9 +23,12 @@ from apps.sandbox import cast
 from apps.sandbox.simulation import market
 from portal import processes, safety
 from portal.embedded import broker, postgres
+from portal.home import is_root
 from portal.supervisor import BROKER, Supervisor
 
 _START_SECONDS = 300
+# Celery would give six lines to this for each worker. `announce` says it once.
+_QUIET_AS_ROOT = {"PYTHONWARNINGS": "ignore:You're running the worker with superuser privileges"}
 
 
 class Command(BaseCommand):
@@ -52,7 +55,7 @@ class Command(BaseCommand):
         safety.require_safe(host)
         with (
             tempfile.TemporaryDirectory() as scratch,
-            Supervisor(processes.environment(Path(scratch))) as supervisor,
+            Supervisor(_QUIET_AS_ROOT | processes.environment(Path(scratch))) as supervisor,
         ):
             if self.start(supervisor, host, port, Path(scratch)):
                 self.announce(url)
@@ -98,6 +101,8 @@ class Command(BaseCommand):
         lines = [
             f"\nRueda is running at {url}/  (Ctrl-C stops it; its data is in {settings.RUEDA_HOME})"
         ]
+        if is_root():
+            lines.append("It is running as root. Run a real exchange as a user of its own.")
         if clock.exchange().is_sandbox:
             lines.append(
                 f"\nStart with the tour: {url}/sandbox/\nEvery password is: {cast.PASSWORD}\n"
