@@ -26,7 +26,7 @@ def execute(
 ) -> list[tuple[Any, ...]]:
     """Its rows. Unless `keep`, it is planned for these values alone."""
     link, adapter = connection.pgconn, Transformer(connection)
-    dumped = adapter.dump_sequence(values, [PyFormat.AUTO] * len(values))
+    dumped: Any = adapter.dump_sequence(values, [PyFormat.AUTO] * len(values))
     with connection.lock:
         if not connection.autocommit and link.transaction_status == pq.TransactionStatus.IDLE:
             _checked(connection, link.exec_(b"BEGIN"))  # as a cursor would

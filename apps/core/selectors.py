@@ -110,6 +110,7 @@ def upcoming(
     rows = {
         (label, str(row.pk)): row
         for label, ids in wanted.items()
+        if WORKFLOWS[label].is_offered  # or it has no page to link to
         for row in WORKFLOWS[label].visible(viewer).filter(pk__in=ids)
     }
     return [(d, rows.get((d.subject_type, d.subject_id)), ACTIONS[d.action]) for d in pending]

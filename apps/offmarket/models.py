@@ -127,7 +127,7 @@ class OffMarketAuction(Stateful):
     class State(models.TextChoices):
         ANNOUNCED = "announced", _("Announced")
         SUBSCRIPTION = "subscription", _("Taking bids")
-        ALLOTTED = "allotted", _("Allotted")
+        ALLOTTED = "allotted", _("Allotment made")
         VOID = "void", _("Void")
         CANCELLED = "cancelled", _("Cancelled")
 

@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 
 from apps.core import wording
 from apps.core.actors import actor_of
-from apps.core.models.fields import PercentField
+from apps.core.models.fields import PercentField, PriceField
 from apps.core.web import links
 from apps.core.workflow import WORKFLOWS
 
@@ -42,6 +42,8 @@ def field_line(row: Model, name: str) -> tuple[StrOrPromise, object]:
         value = getattr(row, f"get_{name}_display")()
     elif isinstance(field, PercentField):
         value = wording.percentage(value)
+    elif isinstance(field, PriceField) and value is not None:
+        value = wording.number(value, 2)
     return field.verbose_name, value
 
 

@@ -154,7 +154,7 @@ class Workflow(Generic[M]):
         audience: Callable[[M], Iterable[int]] = lambda row: (),
         sealed: bool = False,
         exclusive: bool = False,
-        before: Callable[[Actor, M], None] = lambda actor, row: None,
+        before: Callable[[Actor, M], object] = lambda actor, row: None,
         timeline: Timeline | None = None,
     ) -> None:
         self.model, self.visible, self.firms = model, visible, firms

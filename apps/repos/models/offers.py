@@ -104,7 +104,7 @@ class RepoQuotation(Wanted, Stateful):
     class State(models.TextChoices):
         SUBSCRIPTION = "subscription", _("Taking answers")
         ALLOTMENT = "allotment", _("Being allotted")
-        ALLOTTED = "allotted", _("Allotted")
+        ALLOTTED = "allotted", _("Allotment made")
         VOID = "void", _("Void")
 
     RUNNING = (State.SUBSCRIPTION, State.ALLOTMENT)

@@ -24,7 +24,7 @@ class Quotation(Offer, Valued, Stateful):
         NOTIFIED = "notified", _("Notified to the exchange")
         SUBSCRIPTION = "subscription", _("Taking answers")
         ALLOTMENT = "allotment", _("Being allotted")
-        ALLOTTED = "allotted", _("Allotted")
+        ALLOTTED = "allotted", _("Allotment made")
         VOID = "void", _("Void")
         WITHDRAWN = "withdrawn", _("Withdrawn")
         CANCELLED = "cancelled", _("Cancelled")

@@ -18,7 +18,7 @@ class QuoteRequest(Offer, Valued, Stateful):
 
     class State(models.TextChoices):
         OPEN = "subscription", _("Taking answers")
-        ALLOTTED = "allotted", _("Allotted")
+        ALLOTTED = "allotted", _("Allotment made")
         VOID = "void", _("Void")
         CANCELLED = "cancelled", _("Cancelled")
 
