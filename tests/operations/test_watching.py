@@ -3,10 +3,12 @@ import logging
 from datetime import timedelta
 
 import pytest
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError, OperationalError, connection, transaction
 from django.db.models import F
 from prometheus_client.parser import text_string_to_metric_families
 
+from apps.core.verification import rows
+from apps.core.web.errors import outage
 from apps.operations import logs, queues
 from apps.operations.models import Heartbeat
 from apps.operations.services import pulse
@@ -134,3 +136,9 @@ def test_while_the_database_is_down_every_door_says_so_and_then_goes_on(committe
         page = browser.get("/orders/")
         assert (page.status_code, "cannot reach its database" in page.text) == (503, True)
     assert api.get("orders/").status_code == browser.get("/orders/").status_code == 200
+
+
+def test_a_statement_that_fails_by_itself_is_no_outage(market):
+    with pytest.raises(OperationalError) as caught, transaction.atomic():
+        rows("SELECT pg_cancel_backend(pg_backend_pid()), pg_sleep(60)")
+    assert outage(caught.value) is None

@@ -10,7 +10,7 @@ from rest_framework.exceptions import APIException
 
 from apps.core import wording
 from apps.core.rules.refusals import Problem, Refusal
-from apps.core.web.errors import OUTAGES, unavailable
+from apps.core.web.errors import outage
 
 
 class _Refused(APIException):
@@ -23,8 +23,8 @@ class Handler(ExceptionHandler):
     def convert_known_exceptions(self, exc: Exception) -> Exception:
         if isinstance(exc, RequestDataTooBig | TooManyFilesSent):
             return _Refused(Refusal("request_too_large", "The request is too large."), 413)
-        if isinstance(exc, OUTAGES):
-            return _Refused(unavailable(), 503)
+        if refusal := outage(exc):
+            return _Refused(refusal, refusal.status)
         if isinstance(exc, Refusal):
             return _Refused(exc, exc.status)
         return super().convert_known_exceptions(exc)

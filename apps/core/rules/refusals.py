@@ -86,7 +86,7 @@ class Conflict(Refusal):
 
 
 class Busy(Refusal):
-    """The request waited too long for another. It can be sent again as it is."""
+    """The request waited too long for another, or for the database. It can be sent again as it is."""
 
     status = 503
 

@@ -12,8 +12,6 @@ from django.utils.translation import gettext as _
 from apps.core import wording
 from apps.core.rules.refusals import Busy
 
-OUTAGES = (OperationalError, InterfaceError)
-
 
 def is_api(request: HttpRequest) -> bool:
     return request.path.startswith("/api/")
@@ -45,14 +43,21 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return error_response(request, 404, "not_found", detail)
 
 
-def unavailable() -> Busy:
-    """It cannot say that nothing changed: a connection may be lost during its commit."""
-    return Busy("unavailable", "The exchange cannot reach its database. Send this again shortly.")
+def outage(error: BaseException | None) -> Busy | None:
+    """If it means that the database is out of reach. A connection can be lost during its commit."""
+    state = getattr(error and error.__cause__, "sqlstate", None) or "08"
+    if isinstance(error, OperationalError | InterfaceError) and state.startswith(("08", "57P")):
+        return Busy(
+            "unavailable",
+            "The exchange cannot reach its database. Check whether your request took effect before "
+            "you make a new one.",
+        )
+    return None
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if isinstance(sys.exception(), OUTAGES):
-        return error_response(request, 503, "unavailable", wording.reasons(unavailable()))
+    if refusal := outage(sys.exception()):
+        return error_response(request, 503, "unavailable", wording.reasons(refusal))
     detail = _(
         "Something failed on our side. Check whether your request took effect, then try again."
     )
