@@ -17,7 +17,7 @@ from django.db.models import Expression, Model, QuerySet
 from django.db.models.query import ModelIterable, get_related_populators
 from psycopg import sql
 
-from apps.core import plans
+from apps.core.plans import Plans
 
 M = TypeVar("M", bound=Model)
 R = TypeVar("R")
@@ -26,14 +26,16 @@ _FEW_ROWS = 16
 
 def run(statement: str, *values: object, rows: int = 1) -> list[tuple[Any, ...]]:
     """`statement` names its values `$1`, `$2` and so on. For many `rows` it is planned afresh."""
-    database = connections[DEFAULT_DB_ALIAS]
+    database: Any = connections[DEFAULT_DB_ALIAS]
     database.close_if_health_check_failed()
     database.ensure_connection()
     database.validate_no_broken_transaction()
     if database.queries_logged:
         database.queries_log.append({"sql": statement, "time": "0"})
+    if not hasattr(database, "plans") or database.plans.connection is not database.connection:
+        database.plans = Plans(database.connection)
     with database.wrap_database_errors:
-        return plans.execute(database.connection, statement, values, keep=rows <= _FEW_ROWS)
+        return database.plans.execute(statement, values, keep=rows <= _FEW_ROWS)
 
 
 class _Slot(Expression):
@@ -100,6 +102,13 @@ def _reader(compiler: Any, gives_models: bool) -> Callable[[Any], Any]:
 def shared(model: type[M], pk: object) -> M:
     """The row, locked `FOR SHARE`, which the ORM cannot ask for."""
     return _held(model, pk, "SHARE")
+
+
+def shared_unless(model: type[M], pk: object, obstacle: str, *values: object) -> M | None:
+    """Nothing is locked if `obstacle`, a query whose values start at `$2`, finds a row."""
+    statement, read = _by_key(model)._compiled
+    rows = run(f"{statement} AND NOT EXISTS ({obstacle}) FOR SHARE", pk, *values)
+    return read(rows[0]) if rows else None
 
 
 def locked(model: type[M], pk: object) -> M:

@@ -7,7 +7,7 @@ from knox.models import AuthToken
 from apps.core import prepared
 from apps.core.actors import Actor, Role
 from apps.core.rules.refusals import Conflict, NotAllowed
-from apps.participants.models import Bar, CustodyAccount, Firm, User
+from apps.participants.models import CustodyAccount, Firm, User
 
 # The brokers' registry adds what gives a registered broker's number, from their user's id.
 AGENT_NUMBERS: list[Callable[[int], str]] = []
@@ -93,17 +93,17 @@ def _credentials_holder(user_id: int) -> QuerySet[User, int | None]:
     return User.objects.filter(pk=user_id).values_list("trades_under", flat=True)
 
 
-@prepared.Query
-def _barred_users(user_id: int, holder_id: int) -> QuerySet[Bar, int | None]:
-    """`None` stands for everyone."""
-    bars = Bar.objects.filter(Q(user=None) | Q(user=user_id) | Q(user=holder_id), firm=None)
-    return bars.values_list("user", flat=True)
-
-
 def require_fit(actor: Actor) -> None:
-    """The person may trade now, whatever their firm's standing."""
-    holder = _credentials_holder.first(actor.user_id or 0)
-    barred = _barred_users(actor.user_id or 0, holder or 0)
+    """The person may trade now, whatever their firm's standing. A bar that names nobody is on all."""
+    ((holder, barred),) = prepared.run(
+        """
+        SELECT holder, ARRAY(
+            SELECT user_id FROM participants_bar
+            WHERE firm_id IS NULL AND (user_id IS NULL OR user_id IN ($1, holder))
+        ) FROM (SELECT (SELECT trades_under_id FROM participants_user WHERE id = $1::bigint)) u (holder)
+        """,
+        actor.user_id or 0,
+    )
     if None in barred:
         raise Conflict("interrupted", "Trading is suspended during an interruption of service.")
     if barred:

@@ -10,6 +10,13 @@ from apps.rulebook.models import Parameter
 from apps.rulebook.rules.calendar import Calendar
 from apps.rulebook.rules.parameters import Parameters
 
+_DIGEST = """
+    SELECT sum(hashtextextended(
+        key || '=' || value, id * 100000 + coalesce(effective_from - '1970-01-01', 0)
+    )) FROM rulebook_parameter
+"""
+_HOLIDAYS = "SELECT array_agg(day) FROM rulebook_holiday"
+
 
 def rulebook() -> shipped.Rulebook:
     return shipped.load(clock.exchange().rulebook)
@@ -17,11 +24,13 @@ def rulebook() -> shipped.Rulebook:
 
 def parameters(on: date) -> Parameters:
     """They are read again only when the table's digest changes, which costs far less than its rows."""
-    ((digest,),) = prepared.run(
-        "SELECT sum(hashtextextended(key || '=' || value, "
-        "id * 100000 + coalesce(effective_from - '1970-01-01', 0))) FROM rulebook_parameter"
-    )
+    ((digest,),) = prepared.run(_DIGEST)
     return _parameters(on, digest)
+
+
+def parameters_and_calendar(on: date) -> tuple[Parameters, Calendar]:
+    ((digest, days),) = prepared.run(f"SELECT ({_DIGEST}), ({_HOLIDAYS})")
+    return _parameters(on, digest), Calendar(frozenset(days or ()))
 
 
 @lru_cache(maxsize=32)
@@ -32,7 +41,7 @@ def _parameters(on: date, _digest: object) -> Parameters:
 
 
 def calendar() -> Calendar:
-    ((days,),) = prepared.run("SELECT array_agg(day) FROM rulebook_holiday")
+    ((days,),) = prepared.run(_HOLIDAYS)
     return Calendar(frozenset(days or ()))
 
 

@@ -71,7 +71,8 @@ def _write(action: Action[..., Any], request: Request, row: Any, once: Once) -> 
 
     def perform() -> receipts.Answer:
         with clock.as_of(clock.now()):  # the whole body has arrived by now
-            result = approvals.submit(action, bound_form(action.form, request, request.data, row))
+            form = bound_form(action.form, request, request.data, row)
+            result = approvals.submit(action, form, savepoint=False)
         if slip := queued.slip(result):
             return {"queued": slip}
         status = 202 if isinstance(result, Approval) else 200 if result is None else 201

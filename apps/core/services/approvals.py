@@ -47,11 +47,11 @@ flow = Workflow(
 )
 
 
-def submit(action: Action[..., Any], form: InputForm) -> Any:
+def submit(action: Action[..., Any], form: InputForm, *, savepoint: bool = True) -> Any:
     """What every door calls with a valid form: acts, or returns the `Approval` that it now awaits."""
     if action.needs_second_person(form.actor):
         return request_approval(action, form)
-    return action.run(form.row, form.actor, form.arguments())
+    return action.run(form.row, form.actor, form.arguments(), savepoint=savepoint)
 
 
 def rehearse(action: Action[..., Any], form: InputForm) -> Any:

@@ -100,17 +100,24 @@ class Action(Generic[P, R]):
             raise NotAllowed("not_allowed", "Your role does not allow this.")
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        return self._transact(args, kwargs, savepoint=True)
+
+    def run(
+        self, row: Any, actor: Actor, arguments: Mapping[str, Any], *, savepoint: bool = True
+    ) -> R:
+        """The call that a door makes, knowing nothing of this action's signature.
+
+        A door that undoes its own transaction on any refusal needs no `savepoint`.
+        """
+        return self._transact([row] if self.flow else [], {**arguments, "actor": actor}, savepoint)
+
+    def _transact(self, args: Sequence[Any], kwargs: Mapping[str, Any], savepoint: bool) -> R:
         actor = cast(Actor, kwargs["actor"])
         if self.needs_second_person(actor) and not _seconded.get():
             raise NotAllowed("second_person", "This needs a second person's approval.")
         # The clock is read once, before any lock: waiting for one makes nobody late.
-        with locks.refused_if_busy(), transaction.atomic(), clock.as_of(clock.now()):
+        with locks.refused_if_busy(), transaction.atomic(None, savepoint), clock.as_of(clock.now()):
             return self._execute(actor, args, kwargs)
-
-    def run(self, row: Any, actor: Actor, arguments: Mapping[str, Any]) -> R:
-        """The call that a door makes, knowing nothing of this action's signature."""
-        call = cast(Callable[..., R], self)
-        return call(*([row] if self.flow else []), actor=actor, **arguments)
 
     def _execute(self, actor: Actor, args: Sequence[Any], kwargs: Mapping[str, Any]) -> R:
         self.authorise(actor)

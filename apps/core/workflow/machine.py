@@ -25,6 +25,7 @@ M = TypeVar("M", bound=Stateful)
 
 WORKFLOWS: dict[str, "Workflow[Any]"] = {}
 START, UPDATE = "start", "update"
+_IS_DUE = "SELECT FROM core_deadline WHERE subject_type = $2 AND subject_id = $3 AND due_at <= $4"
 
 
 @dataclass(frozen=True)
@@ -247,9 +248,12 @@ class Workflow(Generic[M]):
 
     def share(self, row: M) -> M:
         """Like `lock`, for those who need the row to stay as it is, but need not wait for each other."""
-        if self.exclusive or self._due(row):
+        if self.exclusive:
             return self.lock(row)
-        return prepared.shared(self.model, row.pk)
+        if not self.timers:
+            return prepared.shared(self.model, row.pk)
+        due = (*subject(row).values(), clock.now())
+        return prepared.shared_unless(self.model, row.pk, _IS_DUE, *due) or self.lock(row)
 
     def fire(self, deadline: Deadline) -> None:
         """A deadline changes only under its row's lock, so whoever comes second finds it gone."""

@@ -79,12 +79,16 @@ class Today:
         self.books: dict[tuple[object, ...], Book] = {}  # those that `find_book` has found
 
     @cached_property
-    def parameters(self) -> Parameters:
-        return rulebook.parameters(self.day)
+    def _in_force(self) -> tuple[Parameters, Calendar]:
+        return rulebook.parameters_and_calendar(self.day)
 
-    @cached_property
+    @property
+    def parameters(self) -> Parameters:
+        return self._in_force[0]
+
+    @property
     def calendar(self) -> Calendar:
-        return rulebook.calendar()
+        return self._in_force[1]
 
     @cached_property
     def changes(self) -> dict[str, HoursChange]:
