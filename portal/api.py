@@ -249,7 +249,10 @@ def _routes(resources: Mapping[str, Any]) -> Iterator[URLResolver]:
 
 
 tracking = list(_routes(TRACKED))
-_TRACK: list[Any] = [path("documents/<uuid:pk>/", TrackedDocument.as_view(), name="document"), *tracking]
+_TRACK: list[Any] = [
+    path("documents/<uuid:pk>/", TrackedDocument.as_view(), name="document"),
+    *tracking,
+]
 
 app_name = "api"
 urlpatterns = [

@@ -15,7 +15,8 @@ from apps.core.actors import PUBLIC, any_includes
 from apps.sandbox import cast
 from apps.sandbox.views import coming_event, visited_logins
 from apps.supervision.selectors.watching import interruption_under_way
-from portal.menus import ADMIN_MENU, MENU
+from portal.admin_menu import ADMIN_MENU
+from portal.menus import MENU
 from portal.products import offers
 
 

@@ -10,7 +10,7 @@ import pytest
 from django.db import transaction
 
 from apps.clearing.models import Shortfall
-from apps.clearing.services import annulling, extraordinary, proposals, shortfalls
+from apps.clearing.services import annulling, curing, extraordinary, proposals, shortfalls
 from apps.contracts.models import Contract, Leg
 from apps.core.actors import CLOCK
 from apps.emissions.models import Emission
@@ -95,7 +95,7 @@ def test_a_members_request_extracts_both_rounds_which_wait_for_its_word(swapped)
         10_250_000,
         20_000_000,
     )
-    swapped.do(shortfalls.settle_late, "gama", Shortfall.objects.get(leg__contract=sale))
+    swapped.do(curing.settle_late, "gama", Shortfall.objects.get(leg__contract=sale))
     assert (swapped.balance("GAMA", BILL), swapped.balance("GAMA", BOND)) == (0, 9_950_000)
     assert {state for *_rest, state in cases()} == {"settled"}
 

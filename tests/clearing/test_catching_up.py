@@ -3,7 +3,7 @@
 import pytest
 
 from apps.clearing.models import SheetItem, Shortfall
-from apps.clearing.services import blocking, sheets, shortfalls
+from apps.clearing.services import blocking, curing, sheets, shortfalls
 from apps.core.models import Deadline
 from apps.core.rules.refusals import Conflict
 from tests.clearing.deals import OFFICE, deal, fees, state, stock
@@ -55,7 +55,7 @@ def test_settling_late_waits_for_the_record_date_that_has_passed(market):
     market.go(WEDNESDAY, "17:00")
     market.pay("DELTA", 50_000)
     market.go(THURSDAY, "07:00", tick=False)
-    market.do(shortfalls.settle_late, "delta", Shortfall.objects.get())
+    market.do(curing.settle_late, "delta", Shortfall.objects.get())
     assert payment("amortisation").entitlements.get().member.code == "BETA"
     market.go(FRIDAY, "17:00")
     assert payment("amortisation").state == "paid"

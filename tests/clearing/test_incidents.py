@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from apps.clearing.models import Incident, Shortfall
-from apps.clearing.services import sheets, shortfalls
+from apps.clearing.services import curing, sheets, shortfalls
 from apps.core.selectors import history
 from tests.clearing.deals import OFFICE, deal, fees, state, stock, told
 from tests.market import BILL, FRIDAY, MONDAY, NOTE, THURSDAY, WEDNESDAY
@@ -116,7 +116,7 @@ def test_a_contracts_history_does_not_show_who_settled_it_late(market):
     market.go(WEDNESDAY, "17:00")
     market.pay("DELTA", 1000)
     case = Shortfall.objects.get()
-    market.do(shortfalls.settle_late, "delta", case)
+    market.do(curing.settle_late, "delta", case)
     assert {step.who for step in history(market.actor(OFFICE), case.leg.contract)} == {"The system"}
     assert history(market.actor("delta"), case)[-1].who == market.user("delta").name
 

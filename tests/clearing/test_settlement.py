@@ -3,7 +3,7 @@ from decimal import Decimal as D
 import pytest
 
 from apps.clearing.models import Batch, Position, Shortfall
-from apps.clearing.services import batches, shortfalls
+from apps.clearing.services import batches, curing
 from apps.contracts.models import Contract
 from apps.contracts.services import Deal, create_contracts
 from apps.core.actors import CLOCK
@@ -90,17 +90,15 @@ def test_a_short_buyer_leaves_the_others_settling_and_the_case_with_staff(market
     assert str(case) in market.browser("operations").get("/admin/").text
     market.verify()
 
-    assert refused(market.do, shortfalls.settle_late, "delta", case).codes == [
-        "insufficient_balance"
-    ]
+    assert refused(market.do, curing.settle_late, "delta", case).codes == ["insufficient_balance"]
     market.pay("DELTA", COST)
-    market.do(shortfalls.settle_late, "delta", case)
+    market.do(curing.settle_late, "delta", case)
     assert (fresh(case).state, states()[2], market.balance("DELTA", BILL)) == (
         "settled",
         ("DELTA", "settled"),
         2 * LOT,
     )
-    assert refused(market.do, shortfalls.settle_late, "delta", case).codes == ["wrong_state"]
+    assert refused(market.do, curing.settle_late, "delta", case).codes == ["wrong_state"]
     market.verify()
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from apps.clearing import tasks
 from apps.clearing.models import Incident, Proposal, Shortfall
-from apps.clearing.services import allocating, proposals, reassigning, shortfalls
+from apps.clearing.services import allocating, curing, proposals, reassigning, shortfalls
 from apps.contracts.models import Leg
 from apps.core import clock
 from apps.emissions.models import Emission
@@ -166,12 +166,10 @@ def test_a_second_leg_waits_for_its_first(market):
     market.go(THURSDAY, "17:00")
     first, second = Shortfall.objects.order_by("pk")
     assert (held("BETA"), second.member.code, second.needed) == (1000, "ALFA", 1010)
-    assert refused(market.do, shortfalls.settle_late, OFFICE, second).codes == [
-        "first_leg_unsettled"
-    ]
+    assert refused(market.do, curing.settle_late, OFFICE, second).codes == ["first_leg_unsettled"]
     stock(market, "ALFA", 1000)
     for case in (first, second):
-        market.do(shortfalls.settle_late, OFFICE, case)
+        market.do(curing.settle_late, OFFICE, case)
     assert (state(number), market.balance("ALFA", "CRC")) == ("settled", OPENING - 10)
     market.verify()
 
@@ -233,7 +231,7 @@ def test_a_contract_extracted_on_request_is_still_allocated_until_its_silence(ma
     given = {"contracts": str(number), "custodian": "BANCO", "accounts": "BANCO-0"}
     assert refused(market.do, allocating.give_up_sides, "beta", **given).codes == ["extracted"]
     market.go(MONDAY, "15:00")
-    market.do(shortfalls.settle_late, "beta", case)
+    market.do(curing.settle_late, "beta", case)
     assert (held("BETA"), [name for name, _amount in fees("ALFA")]) == (1000, ["allocation"])
     market.verify()
 
@@ -252,7 +250,7 @@ def test_a_member_asks_to_extract_what_its_client_has_not_paid_until_14_20(marke
     assert refused(ask, other).codes == ["too_late"]
     market.go(WEDNESDAY, "17:00")
     assert (state(unpaid), state(other)) == ("extracted", "settled")
-    market.do(shortfalls.settle_late, OFFICE, case)
+    market.do(curing.settle_late, OFFICE, case)
     assert held("ALFA") == 2000
     market.verify()
 

@@ -6,7 +6,7 @@ import pytest
 
 from apps.bulletins.models import Bulletin
 from apps.clearing.models import Shortfall
-from apps.clearing.services import allocating, reassigning, shortfalls
+from apps.clearing.services import allocating, curing, reassigning
 from apps.core.rules.refusals import Conflict
 from apps.fails.models import CollateralAuction, Fail
 from apps.fails.selectors import cases
@@ -133,7 +133,7 @@ def test_a_second_leg_can_be_funded_until_three_on_the_next_day(desk, hour, ends
     desk.pay("ALFA", DEBT)
     desk.at(hour, tick=False)
     with suppress(Conflict):
-        desk.do(shortfalls.settle_late, OFFICE, Shortfall.objects.get())
+        desk.do(curing.settle_late, OFFICE, Shortfall.objects.get())
     desk.at(hour)
     assert Fail.objects.get().state == ends
 

@@ -9,7 +9,7 @@ from django.db import transaction
 
 from apps.bulletins.models import Bulletin
 from apps.clearing.models import SheetItem
-from apps.clearing.services import reassigning, shortfalls
+from apps.clearing.services import curing, reassigning, shortfalls
 from apps.fails.models import BrokerPanel, Fail
 from apps.fails.rules import losses, remedies
 from apps.fails.services import choosing, closing, executing, ranking
@@ -72,7 +72,7 @@ def test_funding_settles_it_late(desk, code, lack):
     assert (fail.lack, fail.defaulter.code, fail.injured.code) == (lack, "DELTA", "ALFA")
     desk.at("10:00", WEDNESDAY)
     desk.pay("DELTA", 90_001_000) if lack == "cash" else stock(desk, "DELTA", 100 * MILLION, code)
-    desk.do(shortfalls.settle_late, "delta", fail.shortfall)
+    desk.do(curing.settle_late, "delta", fail.shortfall)
     assert outcome(fail) == ("settled", "")
     assert gained(desk, "ALFA") == (89_999_000 if lack == "cash" else -90_001_000)
 
@@ -85,7 +85,7 @@ def test_reassigning_to_an_account_that_has_them_settles_it_late(desk, code):
     desk.do(
         reassigning.reassign_sides, "delta", contracts=str(fail.contract_id), accounts="DELTA-1"
     )
-    desk.do(shortfalls.settle_late, "delta", fail.shortfall)
+    desk.do(curing.settle_late, "delta", fail.shortfall)
     assert (outcome(fail)[0], held("BETA", code)) == ("settled", 100 * MILLION)
 
 
@@ -96,7 +96,7 @@ def test_a_purchase_that_its_client_did_not_pay_is_reassigned_to_the_broker(desk
     case = desk.do(shortfalls.request_extraction, "beta", contract=number, reason="Unpaid")
     desk.at("10:00", WEDNESDAY)
     desk.do(reassigning.reassign_sides, "beta", contracts=str(number), accounts="BETA-0")
-    desk.do(shortfalls.settle_late, "beta", case)
+    desk.do(curing.settle_late, "beta", case)
     assert (Fail.objects.get().state, held("BETA", code)) == ("settled", 100 * MILLION)
 
 

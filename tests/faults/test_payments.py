@@ -3,7 +3,7 @@
 import threading
 
 from apps.clearing.models import Shortfall
-from apps.clearing.services import shortfalls
+from apps.clearing.services import curing, shortfalls
 from apps.core.models import Deadline
 from apps.core.services import deadlines
 from tests.clearing.deals import deal, stock
@@ -44,7 +44,7 @@ def assert_the_coupon_is_passed_on(market):
 
 def test_a_coupon_paid_while_a_contract_settles_late_is_still_claimed(committed):
     case = fail_over_a_coupon(committed, "07:50")
-    with held_open(lambda: committed.do(shortfalls.settle_late, "delta", case)):
+    with held_open(lambda: committed.do(curing.settle_late, "delta", case)):
         thread = tick_at(committed, "08:00")
     thread.join()
     assert_the_coupon_is_passed_on(committed)
@@ -52,8 +52,8 @@ def test_a_coupon_paid_while_a_contract_settles_late_is_still_claimed(committed)
 
 def test_a_claim_on_a_batch_that_is_about_to_block_does_not_deadlock(committed, monkeypatch):
     case, threads = fail_over_a_coupon(committed, "08:50"), []
-    listeners = [lambda legs: threads.append(tick_at(committed, "09:00")), *shortfalls.SETTLED_LATE]
+    listeners = [lambda legs: threads.append(tick_at(committed, "09:00")), *curing.SETTLED_LATE]
     monkeypatch.setattr(shortfalls, "SETTLED_LATE", listeners)
-    committed.do(shortfalls.settle_late, "delta", case)
+    committed.do(curing.settle_late, "delta", case)
     threads[0].join()
     assert_the_coupon_is_passed_on(committed)

@@ -3,7 +3,7 @@
 from datetime import date
 
 from apps.clearing.models import Shortfall
-from apps.clearing.services import shortfalls
+from apps.clearing.services import curing
 from apps.margins.models import Collateral, MarginCall, MarginDay
 from apps.margins.services import collateral
 from apps.payments.models import Payment
@@ -174,7 +174,7 @@ def test_an_underlying_that_matures_while_its_repo_is_unpaid_waits_in_trust_as_c
     desk.at("09:00", FRIDAY)
     assert Payment.objects.get(emission__code=SHORT).state == "paid"
     assert in_trust() == {"CRC": 100 * MILLION}
-    desk.do(shortfalls.settle_late, OFFICE, Shortfall.objects.get())
+    desk.do(curing.settle_late, OFFICE, Shortfall.objects.get())
     assert desk.balance("ALFA", "CRC") == 2000 * MILLION - repo.second_leg
     assert trust_is_empty()
 

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal as D
 
 from apps.clearing.models import Sheet, Shortfall
-from apps.clearing.services import allocating, shortfalls
+from apps.clearing.services import allocating, curing
 from apps.contracts.models import Contract
 from apps.ledger.services import funding
 from tests.clearing.deals import OFFICE, deal, fees, held, state, stock, told
@@ -53,7 +53,7 @@ def test_a_buyer_that_settles_late_ends_as_if_it_had_settled_on_time(market):
     case = Shortfall.objects.get()
     assert case.needed == 59_000
     market.pay("DELTA", 59_000)
-    market.do(shortfalls.settle_late, "delta", case)
+    market.do(curing.settle_late, "delta", case)
     market.go(THURSDAY, "15:00")
     assert (held("DELTA", CODE), market.balance("DELTA", "CRC")) == (60_000, 850)
     assert (held("BETA", CODE), gained(market, "BETA")) == (0, 99_000)

@@ -4,7 +4,7 @@ from decimal import Decimal as D
 import pytest
 
 from apps.clearing.models import Shortfall
-from apps.clearing.services import shortfalls
+from apps.clearing.services import curing
 from apps.core.models import Deadline
 from apps.emissions import services as emissions
 from apps.ledger.services import funding
@@ -235,7 +235,7 @@ def test_a_buyer_that_settles_late_gets_the_coupon_that_it_missed(market, settle
     deal("DELTA", "BETA", 100_000, 500, code=CODE)
     market.go(THURSDAY, settles_at)
     market.pay("DELTA", 500)
-    market.do(shortfalls.settle_late, "delta", Shortfall.objects.get())
+    market.do(curing.settle_late, "delta", Shortfall.objects.get())
     market.go(THURSDAY, "15:00")
     assert (market.balance("DELTA", "CRC"), gained(market, "BETA")) == (850, 500)
     market.verify()

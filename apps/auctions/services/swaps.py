@@ -12,7 +12,7 @@ from apps.clearing.models import Batch, Tie
 from apps.clearing.selectors import obligations
 from apps.clearing.selectors.batches import legs_in
 from apps.clearing.services import annulling, batches
-from apps.clearing.services.shortfalls import SETTLED_LATE
+from apps.clearing.services.curing import SETTLED_LATE
 from apps.contracts.models import Contract, Leg
 from apps.core import clock
 from apps.core.actors import CLOCK, Role

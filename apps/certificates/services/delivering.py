@@ -13,7 +13,7 @@ from apps.certificates.selectors import window
 from apps.certificates.services.flows import DELIVERERS, flow
 from apps.clearing.models import Batch
 from apps.clearing.services import annulling, batches, dropping
-from apps.clearing.services.shortfalls import SETTLED_LATE
+from apps.clearing.services.curing import SETTLED_LATE
 from apps.contracts import services as contracts
 from apps.contracts.models import Contract
 from apps.core import clock

@@ -15,6 +15,7 @@ from apps.clearing.selectors import faults, obligations, timetable
 from apps.clearing.services import (
     agreements,
     blocking,
+    curing,
     incidents,
     proposals,
     sheets,
@@ -189,4 +190,4 @@ def settle_batch(batch: Batch, *, actor: Actor) -> None:
 def retry_extracted(batch: Batch, *, actor: Actor) -> str:
     """A real-time window. What the day's last one leaves stays open for the default procedures."""
     batch.retried_at = clock.now()
-    return show(Text("Contracts settled late: %(count)s.", count=shortfalls.retry(batch)))
+    return show(Text("Contracts settled late: %(count)s.", count=curing.retry(batch)))

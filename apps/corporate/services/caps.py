@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.models import Batch
 from apps.clearing.services import batches
-from apps.clearing.services.shortfalls import SETTLED_LATE
+from apps.clearing.services.curing import SETTLED_LATE
 from apps.core import clock, wording
 from apps.core.actors import CLOCK, OPERATIONS, Actor, Party, Role
 from apps.core.rules.money import ZERO

@@ -6,7 +6,7 @@ from apps.auctions.models import Allotment, Auction
 from apps.clearing.models import Batch
 from apps.clearing.selectors import obligations
 from apps.clearing.selectors.batches import legs_in
-from apps.clearing.services import scheduling, shortfalls
+from apps.clearing.services import curing, scheduling
 from apps.contracts.models import Leg
 from apps.emissions import services as emissions
 from apps.emissions.models import Movement
@@ -48,4 +48,4 @@ def _follow_batch(batch: Batch) -> None:
 
 
 scheduling.flow.followers.append(_follow_batch)
-shortfalls.SETTLED_LATE.append(_cancel)
+curing.SETTLED_LATE.append(_cancel)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.models import Shortfall
 from apps.clearing.selectors import obligations
-from apps.clearing.services import shortfalls
+from apps.clearing.services import curing, shortfalls
 from apps.contracts.models import Contract, Leg
 from apps.core import clock, wording
 from apps.core.actors import CLOCK, Actor
@@ -118,7 +118,7 @@ def _after_a_drop(case: Shortfall) -> None:
 
 
 shortfalls.EXTRACTED.append(open_fails)
-shortfalls.SETTLED_LATE.append(_after_late_settlement)
+curing.SETTLED_LATE.append(_after_late_settlement)
 shortfalls.flow.followers.append(_after_a_drop)
 stakes.LIABILITIES.append(
     lambda pk: Fail.objects.filter(defaulter=pk).exclude(state__in=Fail.ENDED).exists()

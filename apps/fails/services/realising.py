@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.clearing.models import Batch, Shortfall
 from apps.clearing.rules.netting import Slot, net
 from apps.clearing.selectors import obligations
-from apps.clearing.services import scheduling, shortfalls
+from apps.clearing.services import curing, scheduling
 from apps.contracts import services as contracts
 from apps.contracts.models import Contract
 from apps.core import clock
@@ -263,5 +263,5 @@ def _follow_batch(batch: Batch) -> None:
 
 fail_flow.followers.append(advance)
 scheduling.flow.followers.append(_follow_batch)
-shortfalls.SETTLED_LATE.append(_count_sales)
+curing.SETTLED_LATE.append(_count_sales)
 contracts.flow.followers.append(_forget_dropped)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.billing.services import Cause, charge
 from apps.clearing.models import Batch, SheetItem
-from apps.clearing.services import dropping, scheduling, sheets, shortfalls
+from apps.clearing.services import curing, dropping, scheduling, sheets
 from apps.contracts import services as contracts
 from apps.contracts.models import Contract, Leg
 from apps.core import clock, wording
@@ -120,7 +120,7 @@ def conclude(order: LoanOrder, offer: LoanOffer) -> None:
     loan_flow.start(loan, actor=CLOCK)
     _move(loan, (_stock(loan, offer.account), _stock(loan, keeper), loan.quantity))
     if order.shortfall:
-        shortfalls.settle_with(order.shortfall, Leg.objects.filter(contract_id=number))
+        curing.settle_with(order.shortfall, Leg.objects.filter(contract_id=number))
 
 
 @loan_flow.transition([State.AGREED], State.OPEN, _("Start"))

@@ -8,7 +8,7 @@ from django.db.models import Min, QuerySet
 from apps.clearing.models import SheetItem
 from apps.clearing.selectors.obligations import deliveries
 from apps.clearing.services import sheets
-from apps.clearing.services.shortfalls import SETTLED_LATE
+from apps.clearing.services.curing import SETTLED_LATE
 from apps.contracts.models import Leg
 from apps.core.actors import CLOCK
 from apps.core.models.base import subject

@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.models import Batch
 from apps.clearing.services import batches
+from apps.clearing.services.curing import SETTLED_LATE
 from apps.clearing.services.scheduling import TIMELINE
-from apps.clearing.services.shortfalls import SETTLED_LATE
 from apps.core import clock
 from apps.core.actors import OPERATIONS, THE_CLOCK, Actor, Role
 from apps.core.rules.money import ZERO, rounded

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.core.forms import InputForm, fields
 from apps.participants.models import CustodyAccount, Firm
 from apps.participants.selectors import active_firms
-from apps.repos.forms.offers import rate_field
+from apps.repos.forms.base import rate_field
 from apps.repos.models import Side
 
 

@@ -1,18 +1,16 @@
-"""Offers to borrow and to lend, matched as they come in (Reglas, RREP 6; RECU 4 and 12; MEDI 6)."""
+"""Offers to borrow and to lend, from their entry to their end (Reglas, RREP 6; RECU 4 and 12; MEDI 6)."""
 
-from collections.abc import Sequence
 from datetime import datetime, time
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from django.db.models import Q, Sum
 from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.models import Agreement
 from apps.core import clock
 from apps.core.actors import CLOCK, Actor
-from apps.core.rules.money import ZERO, cents
+from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Conflict, Refusal
 from apps.core.workflow import action
 from apps.emissions import services as emissions
@@ -25,17 +23,14 @@ from apps.margins.services.flows import hold_trust
 from apps.participants.models import CustodyAccount, Firm
 from apps.participants.services.standing import WITHDRAWALS
 from apps.repos.forms import offers as forms
-from apps.repos.models import RepoLimit, RepoOffer, Side
-from apps.repos.rules import matching
-from apps.repos.selectors import offers, repos, terms
+from apps.repos.models import RepoOffer, Side
+from apps.repos.selectors import offers, terms
 from apps.repos.selectors.terms import Term
-from apps.repos.services import pacts
+from apps.repos.services import crossing, pacts
 from apps.repos.services.flows import hold_market, offer_flow
 from apps.trading.models.base import Lot, Validity
 from apps.trading.rules.boards import Mechanism
-from apps.trading.selectors import books, desk
 from apps.trading.selectors.today import Today, board_of
-from apps.trading.services.deals import Counterpart
 from apps.trading.services.entry import Entry
 from apps.trading.services.flows import ITS_TRADERS, TRADERS
 
@@ -204,7 +199,7 @@ def _enter(
     offer.account = offer.pool.account if offer.pool else offer.account
     hold_market(entry.actor)
     offer.save()
-    _match(term, offer_flow.start(offer, actor=entry.actor))
+    crossing.match(term, offer_flow.start(offer, actor=entry.actor))
     return offers.offers(entry.actor).get(pk=offer.pk)
 
 
@@ -238,27 +233,12 @@ def amend_offer(offer: RepoOffer, *, actor: Actor, rate_pct: Decimal) -> None:
     offer.rate_pct, offer.entered_at = rate_pct, term.today.now
     offer.save()
     offer_flow.record(offer, actor, amend_offer.key, offer.state, f"{was:.2f} → {rate_pct:.2f}")
-    _match(term, offer)
+    crossing.match(term, offer)
 
 
 @offer_flow.transition([State.OPEN], State.CANCELLED, _("Cancel"), by=[ITS_TRADERS], grave=True)
 def cancel_offer(offer: RepoOffer, *, actor: Actor) -> None:
     """What has already traded stands."""
-
-
-@offer_flow.transition([State.OPEN], State.CANCELLED, _("Take out of the book"))
-def drop_offer(offer: RepoOffer, *, actor: Actor) -> None:
-    """It was immediate, what is left is under the minimum, or its firm or collateral is suspended."""
-
-
-@offer_flow.transition([State.OPEN], State.FILLED, _("Fill"))
-def fill_offer(offer: RepoOffer, *, actor: Actor) -> None:
-    """All of it has traded."""
-
-
-@offer_flow.transition([State.OPEN], None, _("Fill in part"), name="trade")
-def trade_part(offer: RepoOffer, *, actor: Actor) -> None:
-    """The rest keeps its place."""
 
 
 def _end(offer: RepoOffer) -> datetime:
@@ -270,105 +250,6 @@ def _end(offer: RepoOffer) -> datetime:
 @offer_flow.transition([State.OPEN], State.EXPIRED, _("Expire"), due=_end)
 def expire_offer(offer: RepoOffer, *, actor: Actor) -> None:
     """At its own time, or with the session."""
-
-
-def _match(term: Term, offer: RepoOffer) -> None:
-    """At the resting offers' rates. The caller holds the market's lock."""
-    resting, borrows = _within_reach(term, offer), offer.side == Side.BORROW
-    uses_limit = (
-        term.board.cycle == "deferred"
-        and term.today.rules(term.board.venue).texts.get("has_limits") == "true"
-    )
-    fills = matching.walk(
-        matching.Offer(offer.left, offer.lot == Lot.TOTAL),
-        [matching.Offer(other.left, other.lot == Lot.TOTAL) for other in resting],
-        minimum=term.minimum,
-        is_indivisible=offer.quantity is not None,
-        allows=_limits(term, offer, resting) if uses_limit else lambda *_any: True,
-    )
-    for place, amount in fills:
-        other = resting[place]
-        sale, purchase = (offer, other) if borrows else (other, offer)
-        backing = {
-            name: getattr(sale, name) for name in ("mark", "quantity", "haircut_pct", "pool")
-        }
-        parties = Counterpart.of(sale), Counterpart.of(purchase)
-        pacts.conclude(
-            pacts.Pact(term, *parties, amount, other.rate_pct, uses_limit=uses_limit, **backing)
-        )
-        for one in (offer, other):
-            one.filled += amount
-        _move_on(other, term, has_traded=True)
-    _move_on(offer, term, has_traded=bool(fills))
-
-
-def _move_on(offer: RepoOffer, term: Term, *, has_traded: bool) -> None:
-    if not offer.left:
-        fill_offer.apply(offer, CLOCK, {"actor": CLOCK})
-    elif offer.validity == Validity.IOC or offer.left < term.minimum:
-        drop_offer.apply(offer, CLOCK, {"actor": CLOCK})
-    elif has_traded:
-        trade_part.apply(offer, CLOCK, {"actor": CLOCK})
-
-
-def _within_reach(term: Term, offer: RepoOffer) -> list[RepoOffer]:
-    """Best first: the lender who asks least, or the borrower who pays most."""
-    borrows, today = offer.side == Side.BORROW, term.today
-    same = {name: getattr(offer, name) for name in ("board", "currency", "starts_on", "ends_on")}
-    rows = (
-        RepoOffer.objects.filter(
-            Q(rate_pct__lte=offer.rate_pct) if borrows else Q(rate_pct__gte=offer.rate_pct),
-            **same,
-            state=State.OPEN,
-        )
-        .exclude(side=offer.side)
-        .exclude(expires_at__lte=today.now)
-        .exclude(firm__in=desk.shunning(term.board.venue, offer.firm_id))
-        .exclude(emission__in=books.halts_in_force(today.now).values("emission"))
-        .select_related("account", "emission__issuer")
-        .select_for_update(of=["self"], no_key=True)
-        .order_by("rate_pct" if borrows else "-rate_pct", "entered_at", "pk")
-    )
-    return [other for other in rows if _suits(*((offer, other) if borrows else (other, offer)))]
-
-
-def _suits(sale: RepoOffer, purchase: RepoOffer) -> bool:
-    if purchase.emission_id:
-        return bool(purchase.emission_id == sale.emission_id)
-    classes = (
-        terms.classes_of(sale.emission, sale.currency) if sale.emission else [sale.generic_class]
-    )
-    return purchase.generic_class in classes
-
-
-def _limits(term: Term, offer: RepoOffer, resting: Sequence[RepoOffer]) -> matching.Allows:
-    """A fill that would pass the lender's limit for that borrower is passed over."""
-    mine = Q(firm=offer.firm_id) if offer.side == Side.LEND else Q(counterparty=offer.firm_id)
-    room = {
-        (one.firm_id, one.counterparty_id): one.amount for one in RepoLimit.objects.filter(mine)
-    }
-    used = repos.drawn(term.today).filter(Q(lender=offer.firm_id) | Q(borrower=offer.firm_id))
-    for lender, borrower, total in (
-        used.values_list("lender", "borrower").annotate(Sum("exposure")).order_by()
-    ):
-        if (lender, borrower) in room:
-            room[lender, borrower] -= total
-    dollar = term.dollar
-
-    def allows(place: int, amount: Decimal, fills: Sequence[tuple[int, Decimal]]) -> bool:
-        firm = resting[place].firm_id
-        pair = (offer.firm_id, firm) if offer.side == Side.LEND else (firm, offer.firm_id)
-        theirs = [
-            (resting[at], size)
-            for at, size in (*fills, (place, amount))
-            if resting[at].firm_id == firm
-        ]
-        needed = sum(
-            cents(Fraction(term.second_leg(size, one.rate_pct)) / dollar) for one, size in theirs
-        )
-        return pair not in room or needed <= room[pair]
-
-    return allows
 
 
 def _reserved(pool: Cover) -> Decimal:
@@ -388,7 +269,7 @@ def _follow_emission(emission: Emission) -> None:
 
 def drop_all(**which: object) -> None:
     for offer in RepoOffer.objects.filter(state=State.OPEN, **which).order_by("pk"):
-        drop_offer.if_open(offer)
+        crossing.drop_offer.if_open(offer)
 
 
 positions.RESERVATIONS.append(_reserved)

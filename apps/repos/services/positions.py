@@ -16,7 +16,7 @@ from apps.repos.models import Repo, RepoOffer, Side
 from apps.repos.rules import legs
 from apps.repos.selectors import repos, terms
 from apps.repos.selectors.offers import offers as visible_offers
-from apps.repos.services import offers, pacts
+from apps.repos.services import crossing, offers, pacts
 from apps.repos.services.flows import offer_flow, repo_flow
 from apps.trading.rules.boards import Mechanism
 from apps.trading.selectors import desk
@@ -105,5 +105,5 @@ def take_position(offer: RepoOffer, *, actor: Actor, account: CustodyAccount | N
         )
     )
     offer.filled = offer.amount
-    offers.fill_offer.apply(offer, CLOCK, {"actor": CLOCK})
+    crossing.fill_offer.apply(offer, CLOCK, {"actor": CLOCK})
     return repos.repos(actor).get(pk=repo.pk)

@@ -16,7 +16,7 @@ from apps.emissions.models import Emission
 from apps.margins.models import Cover
 from apps.participants.models import CustodyAccount, Firm
 from apps.participants.services.standing import WITHDRAWALS
-from apps.repos.forms import offers as forms
+from apps.repos.forms import quotations as forms
 from apps.repos.models import RepoAnswer, RepoQuotation
 from apps.repos.selectors import terms
 from apps.repos.selectors.offers import disclosed, quotations

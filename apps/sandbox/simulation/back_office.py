@@ -5,7 +5,7 @@ from datetime import time
 from django.db.models import Sum
 
 from apps.clearing.models import Shortfall
-from apps.clearing.services import shortfalls
+from apps.clearing.services import curing
 from apps.core.actors import Role
 from apps.core.services import approvals
 from apps.ledger.models import Account
@@ -37,7 +37,7 @@ def cure_shortfalls(day: Day) -> None:
             **cash,
         )
     for case in cases.order_by("pk"):
-        do(shortfalls.settle_late, first_user(case.member_id, Role.BACK_OFFICE), case)
+        do(curing.settle_late, first_user(case.member_id, Role.BACK_OFFICE), case)
 
 
 def pay_out_proceeds(day: Day) -> None:
