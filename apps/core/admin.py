@@ -26,7 +26,12 @@ class _AboutSubjectAdmin(BackOffice):
         is_uuid = isinstance(model._meta.pk, UUIDField)
         number = record.subject_id[-6:] if is_uuid else record.subject_id
         name = f"{record.subject_kind} {number}"
-        if flow is None or flow.sealed or not admin.site.is_registered(model):
+        if (
+            flow is None
+            or flow.sealed
+            or not flow.is_offered
+            or not admin.site.is_registered(model)
+        ):
             return name
         url = links.admin_url(model, "change", record.subject_id)
         return format_html('<a class="rd-link" href="{}">{}</a>', url, name)

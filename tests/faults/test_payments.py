@@ -3,7 +3,7 @@
 import threading
 
 from apps.clearing.models import Shortfall
-from apps.clearing.services import curing, shortfalls
+from apps.clearing.services import curing
 from apps.core.models import Deadline
 from apps.core.services import deadlines
 from tests.clearing.deals import deal, stock
@@ -53,7 +53,7 @@ def test_a_coupon_paid_while_a_contract_settles_late_is_still_claimed(committed)
 def test_a_claim_on_a_batch_that_is_about_to_block_does_not_deadlock(committed, monkeypatch):
     case, threads = fail_over_a_coupon(committed, "08:50"), []
     listeners = [lambda legs: threads.append(tick_at(committed, "09:00")), *curing.SETTLED_LATE]
-    monkeypatch.setattr(shortfalls, "SETTLED_LATE", listeners)
+    monkeypatch.setattr(curing, "SETTLED_LATE", listeners)
     committed.do(curing.settle_late, "delta", case)
     threads[0].join()
     assert_the_coupon_is_passed_on(committed)
