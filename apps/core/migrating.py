@@ -1,6 +1,7 @@
 """Bringing a database to this release's schema, and telling how far it is from it."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from django.core.management import call_command
 from django.db import connection
@@ -30,8 +31,9 @@ def applied() -> list[tuple[str, str]]:
     return sorted(MigrationLoader(connection).applied_migrations)
 
 
-def _shipped() -> set[tuple[str, ...]]:
-    return set(MigrationLoader(None).disk_migrations)
+@cache
+def _shipped() -> frozenset[tuple[str, ...]]:
+    return frozenset(MigrationLoader(None).disk_migrations)
 
 
 def is_behind(migrations: Iterable[Sequence[str]]) -> bool:

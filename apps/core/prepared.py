@@ -6,12 +6,10 @@ but the statement is kept: each call reads the database afresh.
 
 import inspect
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import cache, cached_property
 from itertools import count
 from typing import Any, Generic, TypeVar
 
-from django.core.exceptions import ObjectDoesNotExist
 from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.models import Expression, Model, QuerySet
 from django.db.models.query import ModelIterable, get_related_populators
@@ -101,41 +99,37 @@ def _reader(compiler: Any, gives_models: bool) -> Callable[[Any], Any]:
 
 def shared(model: type[M], pk: object) -> M:
     """The row, locked `FOR SHARE`, which the ORM cannot ask for."""
-    return _held(model, pk, "SHARE")
+    return _found(model, _held(model, "FOR SHARE", pk))
 
 
 def shared_unless(model: type[M], pk: object, obstacle: str, *values: object) -> M | None:
     """Nothing is locked if `obstacle`, a query whose values start at `$2`, finds a row."""
-    statement, read = _by_key(model)._compiled
-    rows = run(f"{statement} AND NOT EXISTS ({obstacle}) FOR SHARE", pk, *values)
-    return read(rows[0]) if rows else None
+    return _held(model, f"AND NOT EXISTS ({obstacle}) FOR SHARE", pk, *values)
 
 
 def locked(model: type[M], pk: object) -> M:
     """The row, locked so that others can still refer to it."""
-    return _held(model, pk, "NO KEY UPDATE")
+    return _found(model, _held(model, "FOR NO KEY UPDATE", pk))
 
 
 def locked_if_free(model: type[M], pk: object) -> M | None:
-    with suppress(ObjectDoesNotExist):
-        return _held(model, pk, "NO KEY UPDATE SKIP LOCKED")
-    return None
+    return _held(model, "FOR NO KEY UPDATE SKIP LOCKED", pk)
 
 
-def _held(model: type[M], pk: object, strength: str) -> M:
+def _held(model: type[M], clause: str, *values: object) -> M | None:
     statement, read = _by_key(model)._compiled
-    return read(_only(model, run(f"{statement} FOR {strength}", pk)))
+    return next(map(read, run(f"{statement} {clause}", *values)), None)
 
 
 def get(model: type[M], pk: object, *related: str) -> M:
     """`related` are fetched with it."""
-    return _only(model, _by_key(model, *related)(pk))
+    return _found(model, _by_key(model, *related).first(pk))
 
 
-def _only(model: Any, rows: list[R]) -> R:
-    if not rows:
+def _found(model: Any, row: M | None) -> M:
+    if row is None:
         raise model.DoesNotExist
-    return rows[0]
+    return row
 
 
 @cache

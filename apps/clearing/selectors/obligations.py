@@ -142,9 +142,9 @@ class Reduced(NamedTuple):
     credit: Decimal = ZERO
 
 
-def reductions(legs: QuerySet[Leg], as_of: date = date.max) -> dict[int, Reduced]:
+def reductions(legs: QuerySet[Leg]) -> dict[int, Reduced]:
     """By leg, for the few that have any."""
-    return _summed(Reduction.objects.filter(leg__in=legs.values("pk"), day__lte=as_of))
+    return _summed(Reduction.objects.filter(leg__in=legs.values("pk")))
 
 
 def _summed(rows: Iterable[Reduction]) -> dict[int, Reduced]:

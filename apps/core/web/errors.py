@@ -57,7 +57,7 @@ def outage(error: BaseException | None) -> Busy | None:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     if refusal := outage(sys.exception()):
-        return error_response(request, 503, "unavailable", wording.reasons(refusal))
+        return error_response(request, refusal.status, refusal.codes[0], wording.reasons(refusal))
     detail = _(
         "Something failed on our side. Check whether your request took effect, then try again."
     )
