@@ -10,7 +10,8 @@ def test_two_hundred_kills(committed, installation):
         f"\n{storm.orders} orders, {storm.confirmations} confirmations and {storm.contracts} contracts; "
         f"{storm.repeats} requests sent again"
     )
-    timed = dict(sorted(storm.recoveries.items())) | {"While catching up": storm.catching_up}
+    behind = [one for seconds in storm.catching_up.values() for one in seconds]
+    timed = dict(sorted(storm.recoveries.items())) | {"While catching up": behind}
     for victim, seconds in timed.items():
         print(
             f"{victim}: {len(seconds)} kills, median {median(seconds):.1f} s, worst {max(seconds):.1f} s"

@@ -84,6 +84,7 @@ def test_a_real_server_refuses_them_all_within_the_memory_that_the_kernel_allows
     web = installation.start("web", "run", "web", "--port", port, "--processes", 1)
     wait_for(lambda: Caller(port, token).status_of("/api/v1/clock/") == 200)
     processes = psutil.Process(web.pid).children()
+    assert processes
     for process in processes:
         cap = process.memory_info().data + 190 * MB
         process.rlimit(psutil.RLIMIT_DATA, (cap, cap))

@@ -28,7 +28,7 @@ VICTIMS = ("web server", "worker", "beat", "Redis", "PostgreSQL")
 class Storm:
     def __init__(self, market, installation, seed):
         self.market, self.installation, self.rng = market, installation, random.Random(seed)
-        self.recoveries, self.catching_up, self.day = defaultdict(list), [], MONDAY
+        self.recoveries, self.catching_up, self.day = defaultdict(list), defaultdict(list), MONDAY
 
     def blow(self, kills):
         """Each day has ten kills: before the last three, the clock jumps over a settlement."""
@@ -62,7 +62,7 @@ class Storm:
     def _strike(self, victim):
         """A kill that finds the clock's jump still being worked through is timed apart."""
         overdue = Deadline.objects.filter(due_at__lte=clock.now() - timedelta(minutes=10))
-        times = self.catching_up if overdue.exists() else self.recoveries[victim]
+        times = (self.catching_up if overdue.exists() else self.recoveries)[victim]
         for process in self._processes_of(victim):
             with suppress(psutil.NoSuchProcess):
                 process.kill()
