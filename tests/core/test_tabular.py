@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 import xlwt
 
+from apps.core.tabular import grid
 from apps.core.tabular.columns import Column, Day, Formats, Number, Percent
 from apps.core.tabular.reader import read_table
 from apps.core.tabular.writer import write_csv, write_xlsx
@@ -29,18 +30,19 @@ def read(content, **formats):
     return [list(row.values.values()) for row in read_table(content, COLUMNS, Formats(**formats))]
 
 
-def _xlsx():
+def _xlsx(formatted=()):
     book = openpyxl.Workbook()
     book.active.append(["Notes only"])
     sheet = book.create_sheet()
     for row in (["A title"], [], HEADER, ["Peña", date(2027, 3, 31), 1234.5, 0.0725]):
         sheet.append(row)
-    sheet["D4"].number_format = "0.00%"
+    for cell in ("D4", *formatted):
+        sheet[cell].number_format = "0.00%"
     book.save(out := io.BytesIO())
     return out.getvalue()
 
 
-def _xls():
+def _xls(formatted=()):
     sheet = (book := xlwt.Workbook()).add_sheet("one")
     for column, (title, value) in enumerate(
         zip(HEADER, ["Peña", date(2027, 3, 31), 1234.5, 0.0725], strict=True)
@@ -52,6 +54,8 @@ def _xls():
             value,
             xlwt.easyxf(num_format_str={1: "yyyy-mm-dd", 3: "0.00%"}.get(column, "General")),
         )
+    for row, column in formatted:
+        sheet.write(row, column, None)
     book.save(out := io.BytesIO())
     return out.getvalue()
 
@@ -68,6 +72,8 @@ FILES = {
     "<tr><td>Pe&ntilde;a<td>31/03/2027<td>1&nbsp;234,5<td>7,25</table>",
     "xlsx": _xlsx(),
     "xls": _xls(),
+    "xlsx formatted to its last cell": _xlsx(["XFD4", "XFD1048576"]),
+    "xls formatted to its last cell": _xls([(1, 255), (65_535, 255)]),
 }
 
 
@@ -110,6 +116,27 @@ def test_a_small_workbook_that_unpacks_to_a_huge_one_is_refused():
     with zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", bytes(51 * 2**20))
     assert refused(read, out.getvalue()).codes == ["table_too_large"]
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda: _xlsx(f"XFD{row}" for row in range(5, 700)),
+        lambda: _xls((row, 255) for row in range(2, 40_000)),
+    ],
+    ids=["xlsx", "xls"],
+)
+def test_a_small_workbook_that_spans_millions_of_cells_is_refused_with_the_remedy(saved):
+    refusal = refused(read, saved())
+    assert refusal.codes == ["table_too_large"]
+    assert "Copy only the table" in str(refusal)
+
+
+def test_a_workbooks_sheets_share_the_limit_of_rows(monkeypatch):
+    monkeypatch.setattr(grid, "MAX_ROWS", 4)
+    assert read(_xlsx()) == EXPECTED
+    monkeypatch.setattr(grid, "MAX_ROWS", 3)
+    assert refused(read, _xlsx()).codes == ["table_too_large"]
 
 
 def test_text_stays_text_and_figures_stay_figures():

@@ -6,12 +6,13 @@ import io
 import re
 import unicodedata
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from html.parser import HTMLParser
+from typing import Any
 
 import charset_normalizer
 
@@ -20,6 +21,7 @@ from apps.core.rules.refusals import Problem, Refusal
 MAX_BYTES = 50 * 2**20
 MAX_ROWS = 500_000
 MAX_COLUMNS = 200
+MAX_CELLS = 10_000_000
 
 Cell = str | Decimal | date
 
@@ -56,7 +58,7 @@ def candidate_grids(content: bytes) -> Iterator[Grid]:
         if text.lstrip().startswith("<") and re.search(r"<table", text, re.IGNORECASE):
             parser = _HtmlRows()
             parser.feed(text)
-            yield Grid(_numbered(parser.rows))
+            yield _Sheets().read(parser.rows, _cell)
         elif max(text.count("\n"), text.count("\r")) > MAX_ROWS:
             raise _too_large()
         else:
@@ -108,19 +110,21 @@ def _delimited(
 def _xlsx_sheets(content: bytes) -> list[Grid]:
     import openpyxl
 
+    def shown(cell: Any) -> Cell:
+        return "" if cell.value is None else _shown(cell.value, cell.number_format)
+
     try:
         if (
             sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
             > MAX_BYTES
         ):
             raise _too_large()
-        grids = []
+        grids, sheets = [], _Sheets()
         for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True):
             if sheet.sheet_state != "visible":
                 continue
             sheet.reset_dimensions()
-            rows = ([_shown(cell.value, cell.number_format) for cell in row] for row in sheet.rows)
-            grids.append(Grid(_numbered(rows)))
+            grids.append(sheets.read(map(sheets.counted, sheet.rows), shown))
     except Refusal:
         raise
     except Exception as error:  # a damaged workbook can fail in any of the parser's layers
@@ -128,7 +132,7 @@ def _xlsx_sheets(content: bytes) -> list[Grid]:
     return grids
 
 
-def _shown(value: object, number_format: str | None) -> object:
+def _shown(value: object, number_format: str | None) -> Cell:
     """A cell formatted as a percentage holds 0.075 and shows 7.5%: take what the person saw."""
     cell = _cell(value)
     if isinstance(cell, Decimal) and "%" in re.sub(r'"[^"]*"|\\.', "", number_format or ""):
@@ -139,31 +143,71 @@ def _shown(value: object, number_format: str | None) -> object:
 def _xls_sheets(content: bytes) -> list[Grid]:
     import xlrd
 
-    def shown(cell: xlrd.sheet.Cell) -> object:
+    def shown(cell: xlrd.sheet.Cell) -> Cell:
+        if cell.value == "":
+            return ""
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return xlrd.xldate_as_datetime(cell.value, book.datemode).date()
         if cell.ctype in (xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR):
-            return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else "#ERROR"
+            return _cell(bool(cell.value)) if cell.ctype == xlrd.XL_CELL_BOOLEAN else "#ERROR"
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
         return _shown(cell.value, style.format_str if style else None)
 
     try:
         book = xlrd.open_workbook(
-            file_contents=content, formatting_info=True, logfile=io.StringIO()
+            file_contents=content,
+            formatting_info=True,
+            on_demand=True,
+            ragged_rows=True,  # or one formatted cell in a far corner would fill the sheet
+            logfile=io.StringIO(),
         )
-        sheets = [sheet for sheet in book.sheets() if not sheet.visibility]
-        return [Grid(_numbered(map(shown, row) for row in sheet.get_rows())) for sheet in sheets]
+        grids, sheets = [], _Sheets()
+        for place in range(book.nsheets):
+            sheet = book.sheet_by_index(place)
+            # Counted first, because this library is slow to build each cell.
+            sheets.count_cells(sum(sheet.row_len(row) or 1 for row in range(sheet.nrows)))
+            if not sheet.visibility:
+                grids.append(sheets.read(sheet.get_rows(), shown))
+            book.unload_sheet(place)
+    except Refusal:
+        raise
     except Exception as error:
         raise _unreadable() from error
+    return grids
 
 
-def _numbered(rows: Iterable[Iterable[object]]) -> list[tuple[int, list[Cell]]]:
-    numbered = []
-    for number, row in enumerate(rows, start=1):
-        if number > MAX_ROWS:
-            raise _too_large()
-        numbered.append((number, [_cell(value) for value in list(row)[:MAX_COLUMNS]]))
-    return numbered
+class _Sheets:
+    """A file's sheets share its limits. An empty cell is not kept, but it takes time to pass."""
+
+    def __init__(self) -> None:
+        self._rows = self._cells = 0
+
+    def read(self, rows: Iterable[Sequence[Any]], shown: Callable[[Any], Cell]) -> Grid:
+        filled = []
+        for number, row in enumerate(rows, start=1):
+            cells = list(map(shown, row[:MAX_COLUMNS]))
+            while cells and cells[-1] == "":
+                cells.pop()
+            if cells:
+                filled.append((number, cells))
+                self._rows += 1
+                if self._rows > MAX_ROWS:
+                    raise _too_large()
+        return Grid(filled)
+
+    def counted(self, row: Sequence[Any]) -> Sequence[Any]:
+        self.count_cells(len(row) or 1)
+        return row
+
+    def count_cells(self, count: int) -> None:
+        self._cells += count
+        if self._cells > MAX_CELLS:
+            raise Refusal(
+                "table_too_large",
+                "The sheets span more than %(cells)s cells, counting empty ones that are formatted. "
+                "Copy only the table to a new workbook.",
+                cells=MAX_CELLS,
+            )
 
 
 def _cell(value: object) -> Cell:
