@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.urls import URLResolver, include, path
-from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
 from apps.auctions.api import Auctions, Bids
@@ -26,6 +25,7 @@ from apps.clearing.api.allocations import Agreements, Allocations, Extensions, S
 from apps.clearing.api.sheets import HoldingsReport, SheetItems, Sheets
 from apps.clearing.api.shortfalls import Incidents, Positions, Shortfalls
 from apps.contracts.api import Contracts
+from apps.core.api import reference
 from apps.core.api import views as core
 from apps.corporate.api import Excesses, GroupMembers, IssuerHome, OutsidePlacements, Splits
 from apps.discipline.api import Complaints, Precautions, Proceedings, TrackedComplaints
@@ -274,8 +274,8 @@ urlpatterns = [
         ),
         name="root",
     ),
-    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path("schema/", reference.Schema.as_view(), name="schema"),
+    path("docs/", reference.Docs.as_view(), name="docs"),
     path("clock/", core.Clock.as_view(), name="clock"),
     path("market/", market.Overview.as_view(), name="market"),
     path("market/<str:code>/", market.Depth.as_view(), name="depth"),

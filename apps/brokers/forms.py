@@ -160,6 +160,9 @@ class DependentForm(InputForm):
     )
 
     user = _trader_field()
+    if_none = {
+        "user": _("Every trader of your firm has credentials. Its administrator can add one.")
+    }
 
     def prepare(self) -> None:
         self.offer("user", selectors.traders_of(self.row.firm_id).filter(trades_under=None))

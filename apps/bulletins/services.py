@@ -145,7 +145,9 @@ def set_list(*, actor: Actor, topic: str, email: str, language: str) -> None:
     )
     if email:
         row.save()
-    audit.record(row, actor=actor, action=set_list.key, reason=f"{topic}: {email}")
+    audit.record(
+        row, actor=actor, action=set_list.key, reason=wording.phrase(Topic(topic).label, email)
+    )
 
 
 def _written(

@@ -1,7 +1,7 @@
 """Reads of the records that every workflow shares."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import compress
@@ -10,14 +10,15 @@ from uuid import UUID
 
 from django.apps import apps
 from django.db import connection
-from django.db.models import Model, QuerySet
+from django.db.models import CharField, Model, QuerySet, Value
+from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from apps.core import prepared
 from apps.core.actors import Actor, any_includes
 from apps.core.models import AuditEntry, Deadline, Document, Exchange, Notice
-from apps.core.models.base import Stateful, subject
+from apps.core.models.base import AboutSubject, Stateful, subject
 from apps.core.rules.refusals import Unknown
 from apps.core.services import audit
 from apps.core.workflow import ACTIONS, WORKFLOWS, Action, Workflow
@@ -55,7 +56,7 @@ def history(viewer: Actor, row: Stateful) -> list[Step]:
             target=entry.target,
             label=describe(entry),
             who=_who(entry, viewer) if inside else "",
-            reason=entry.reason if inside else "",
+            reason=entry.shown_reason if inside else "",
         )
         for entry in entries
         if inside or entry.source != entry.target
@@ -104,16 +105,29 @@ def upcoming(
     viewer: Actor, pending: Iterable[Deadline]
 ) -> list[tuple[Deadline, Model | None, Action[..., Any]]]:
     """Each deadline with its row, if the viewer may see it, and what will happen: a query a model."""
-    pending, wanted = list(pending), defaultdict(list)
-    for deadline in pending:
-        wanted[deadline.subject_type].append(deadline.subject_id)
-    rows = {
-        (label, str(row.pk)): row
-        for label, ids in wanted.items()
-        if WORKFLOWS[label].is_offered  # or it has no page to link to
-        for row in WORKFLOWS[label].visible(viewer).filter(pk__in=ids)
-    }
+    pending = list(pending)
+    rows = {(label, str(row.pk)): row for label, own in _subjects(viewer, pending) for row in own}
     return [(d, rows.get((d.subject_type, d.subject_id)), ACTIONS[d.action]) for d in pending]
+
+
+def subjects_seen(viewer: Actor, records: Iterable[AboutSubject]) -> set[tuple[str, str]]:
+    """The types and identifiers of the records' rows that the viewer may open, in one query."""
+    each = [
+        rows.order_by().values_list(Value(label), Cast("pk", CharField()))
+        for label, rows in _subjects(viewer, records)
+    ]
+    return set(each[0].union(*each[1:])) if each else set()
+
+
+def _subjects(
+    viewer: Actor, records: Iterable[AboutSubject]
+) -> Iterator[tuple[str, QuerySet[Any]]]:
+    wanted = defaultdict(list)
+    for record in records:
+        wanted[record.subject_type].append(record.subject_id)
+    for label, ids in wanted.items():
+        if (flow := WORKFLOWS.get(label)) and flow.is_offered:  # or it has no page to link to
+            yield label, flow.visible(viewer).filter(pk__in=ids)
 
 
 def documents(viewer: Actor, row: Stateful) -> Sequence[Document]:

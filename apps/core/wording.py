@@ -21,6 +21,8 @@ from apps.core.rules.refusals import Problem, Refusal, Text
 
 T = TypeVar("T")
 NOTHING = "—"
+# What a row's history says of a step. Any but a plain string is worded for its reader.
+Remark = StrOrPromise | Text
 
 # The columns of uploaded files, each under a title that the reader accepts in that language.
 _COLUMNS = {
@@ -79,6 +81,15 @@ def cash(amount: Exact, currency: str) -> StrOrPromise:
 
 def price(value: Exact) -> str:
     return number(value, 2, 6)
+
+
+def at_price(quantity: Exact, level: Exact) -> StrOrPromise:
+    return lazy(lambda: f"{number(quantity)} @ {price(level)}", str)()
+
+
+def phrase(*parts: object) -> StrOrPromise:
+    """Values and signs side by side, worded when they are shown. An empty string is left out."""
+    return lazy(lambda: " ".join(show(part) for part in parts if part != ""), str)()
 
 
 def percentage(value: Exact | None) -> str | None:

@@ -150,6 +150,8 @@ class AcceptanceForm(DraftForm):
         model = Acceptance
         fields = ("account", "number", "drawee", "currency", "face", "maturity")
 
+    if_none = {"issuer": _("Your firm represents no bank, so it has no acceptances to deposit.")}
+
     def prepare(self) -> None:
         banks = Firm.objects.filter(issuer__in=selectors.represented_banks(self.actor))
         self.offer("issuer", banks.order_by("name"), choose_if_alone=True)

@@ -31,6 +31,7 @@ class FxForwardForm(InputForm):
     value_date = fields.DateField(label=_("Value date"))
     agreed_at = fields.MomentField(label=_("Date and time of the deal"))
     operator = OperatorField(User.objects.none(), label=_("Counterparty and trader"))
+    if_none = {"operator": _("Both firms must be authorised to deal in currency derivatives.")}
 
     def prepare(self) -> None:
         self.offer("operator", selectors.operators(self.actor))

@@ -12,6 +12,7 @@ from apps.core.actors import LISTING, VISITORS, Actor, Party, Role
 from apps.core.forms import DocumentsForm, ReasonForm
 from apps.core.rules.refusals import Refusal
 from apps.core.services import documents as storage
+from apps.core.wording import Remark
 from apps.core.workflow import Awaiting, Workflow, action
 from apps.issuers import forms, selectors
 from apps.issuers.models import Issuer
@@ -132,7 +133,7 @@ def set_tax_bracket(
     currency: str,
     starts_on: date,
     withholding_pct: Decimal | None = None,
-) -> str:
+) -> Remark:
     """Securities that are already filed keep their rates."""
     which: dict[str, Any] = {"currency": currency, "starts_on": starts_on}
     if withholding_pct is None:
@@ -144,7 +145,7 @@ def set_tax_bracket(
         raise Refusal(
             "bad_withholding", "It must be at least 0%% and under 100%%.", "withholding_pct"
         )
-    return f"{currency} {starts_on}: {wording.percentage(withholding_pct) or '—'}"
+    return wording.phrase(currency, starts_on, "→", withholding_pct, "%")
 
 
 @flow.transition(_LIVE, None, _("Add documents"), by=[APPLICANT, LISTING], form=DocumentsForm)

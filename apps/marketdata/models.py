@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import wording
 from apps.core.models.base import append_only
 from apps.core.models.fields import AmountField, PercentField, PriceField
 
@@ -26,7 +27,7 @@ class Rate(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.code} {self.day}"
+        return f"{self.code} {wording.show(self.day)}"
 
 
 class ReferenceRate(models.Model):
@@ -42,7 +43,7 @@ class ReferenceRate(models.Model):
         constraints = [models.UniqueConstraint(name="one_reference_a_day", fields=["name", "day"])]
 
     def __str__(self) -> str:
-        return f"{self.name} {self.day}"
+        return f"{self.name} {wording.show(self.day)}"
 
 
 class OutsideTrade(models.Model):

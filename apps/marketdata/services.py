@@ -3,9 +3,8 @@ from dataclasses import asdict, fields
 
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import OPERATIONS, Actor
-from apps.core.rules.money import plain
 from apps.core.rules.refusals import Problem, Refusal, refuse_any
 from apps.core.services import audit, locks
 from apps.core.tabular.columns import Formats
@@ -47,7 +46,7 @@ def correct_rate(*, actor: Actor, draft: Rate, reason: str) -> Rate:
         rules.problems(draft.buy, draft.sell, is_index=draft.code in rulebook.rulebook().indices)
     )
     rate = Rate.objects.filter(code=draft.code, day=draft.day).first() or draft
-    change = f"{rate}: {plain(rate.sell) if rate.pk else ''} → {plain(draft.sell)}. {reason}"
+    change = wording.phrase(rate, "·", rate.sell if rate.pk else "", "→", draft.sell, "·", reason)
     rate.buy, rate.sell = draft.buy, draft.sell
     rate.save()
     audit.record(rate, actor=actor, action=correct_rate.key, reason=change)
@@ -65,7 +64,7 @@ def enter_reference_rate(*, actor: Actor, draft: ReferenceRate) -> ReferenceRate
     rate, _is_new = ReferenceRate.objects.update_or_create(
         name=draft.name, day=draft.day, defaults={"value_pct": draft.value_pct}
     )
-    change = f"{rate}: {plain(rate.value_pct)}"
+    change = wording.phrase(rate, "·", rate.value_pct, "%")
     audit.record(rate, actor=actor, action=enter_reference_rate.key, reason=change)
     return rate
 
@@ -132,6 +131,6 @@ def _add(
             new[-1],
             actor=actor,
             action=key,
-            reason=f"{code} {new[0].day} … {new[-1].day} ({len(new)})",
+            reason=wording.phrase(code, new[0].day, "…", new[-1].day, f"({len(new)})"),
         )
     return new

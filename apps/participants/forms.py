@@ -67,6 +67,7 @@ class IdentificationForm(InputForm):
         CustodyAccount.objects.none(), label=_("Custody account"), to_field_name="code"
     )
     legal_id = forms.CharField(label=_("Client's legal identification"), max_length=40)
+    if_none = {"account": _("Your firm has no client's account yet.")}
 
     def prepare(self) -> None:
         own = CustodyAccount.objects.filter(custodian_id=self.actor.firm_id or 0, holder=None)

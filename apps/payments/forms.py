@@ -22,6 +22,7 @@ class DividendForm(InputForm):
         required=False,
         help_text=_("Only if you are telling the exchange late."),
     )
+    if_none = {"emission": _("Your firm has no shares or fund units listed.")}
 
     def prepare(self) -> None:
         own = selectors.own_emissions(self.actor).filter(maturity=None)
@@ -37,6 +38,7 @@ class AmortisationForm(InputForm):
     emission = EmissionField(Emission.objects.none())
     retired_pct = fields.PercentField(label=_("Share of the outstanding face value (%)"))
     due_on = fields.DateField(label=_("Coupon date"))
+    if_none = {"emission": _("Your firm has no listed security that pays coupons.")}
 
     def prepare(self) -> None:
         own = selectors.own_emissions(self.actor).exclude(frequency=None)

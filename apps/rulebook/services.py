@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import OPERATIONS, Actor
 from apps.core.models import Exchange
 from apps.core.rules.refusals import Conflict, Refusal
@@ -93,9 +93,8 @@ def set_parameter(
     row = Parameter.objects.create(
         key=key, value=parameters.stored(typed), effective_from=effective_from
     )
-    audit.record(
-        row, actor=actor, action=amend_parameter.key, reason=f"{key} = {row.value}: {reason}"
-    )
+    change = wording.phrase(key, "→", typed, "·", reason)
+    audit.record(row, actor=actor, action=amend_parameter.key, reason=change)
     _require_hours_in_order(effective_from)
     _reschedule()
     return row
@@ -110,7 +109,9 @@ def add_holiday(*, actor: Actor, day: date, name: str) -> Holiday:
     if any(is_booked(day) for is_booked in DAY_IS_BOOKED):
         raise Conflict("day_is_booked", "An auction or a settlement is fixed for that day.", "day")
     holiday = Holiday.objects.create(day=day, name=name)
-    audit.record(holiday, actor=actor, action=add_holiday.key, reason=f"{day}: {name}")
+    audit.record(
+        holiday, actor=actor, action=add_holiday.key, reason=wording.phrase(day, "·", name)
+    )
     _calendar_changed()
     return holiday
 
@@ -127,7 +128,9 @@ def remove_holiday(*, actor: Actor, day: date, reason: str) -> None:
     holiday = Holiday.objects.select_for_update().filter(day=day).first()
     if holiday is None:
         raise Refusal("not_a_holiday", "That day is not a holiday.", "day")
-    audit.record(holiday, actor=actor, action=remove_holiday.key, reason=f"{day}: {reason}")
+    audit.record(
+        holiday, actor=actor, action=remove_holiday.key, reason=wording.phrase(day, "·", reason)
+    )
     holiday.delete()
     _calendar_changed()
 

@@ -141,6 +141,9 @@ class StandInForm(InputForm):
     principal = _trader(_("Absent principal"))
     substitute = _trader(_("Substitute trader"))
     until = fields.DateField(label=_("Last day of the absence"))
+    if_none = dict.fromkeys(
+        ("principal", "substitute"), _("Name your firm's traders for polls first.")
+    )
 
     def prepare(self) -> None:
         for name, is_principal in (("principal", True), ("substitute", False)):

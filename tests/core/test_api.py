@@ -1,9 +1,9 @@
-import io
-
 import pytest
-from django.core.management import call_command
+from drf_spectacular import drainage
+from drf_spectacular.validation import validate_schema
 
 from apps.auctions.models import Bid
+from apps.core.api import reference
 from tests.market import BILL, BOND, WEDNESDAY, errors, held_open, together
 
 BID = {"price": "99.5", "quantity": "1000"}
@@ -152,6 +152,10 @@ def test_the_feed_gives_each_contract_of_a_batch_its_own_number_at_any_page_size
 
 
 def test_the_schema_is_valid_and_complete(market):
-    out = io.StringIO()
-    call_command("spectacular", "--validate", "--fail-on-warn", stdout=out)
-    assert "/api/v1/auctions/{id}/bid/" in out.getvalue()
+    reference._document.cache_clear()
+    drainage.reset_generator_stats()
+    first, again = (market.browser().get("/api/v1/schema/") for _ in range(2))
+    assert not drainage.GENERATOR_STATS  # it has no warning
+    validate_schema(first.json())
+    assert "/api/v1/auctions/{id}/bid/" in first.json()["paths"]
+    assert (again.content, reference._document.cache_info().misses) == (first.content, 1)

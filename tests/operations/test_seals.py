@@ -39,7 +39,13 @@ def test_each_day_is_sealed_once_and_its_digest_leaves_the_exchange(market, chai
 
 
 @pytest.mark.parametrize(
-    "change", [{"reason": "Otra."}, {"user": None}, {"at": "2027-03-01T00:00Z"}]
+    "change",
+    [
+        {"reason": "Otra."},
+        {"translations": {"en": "Another."}},
+        {"user": None},
+        {"at": "2027-03-01T00:00Z"},
+    ],
 )
 def test_verify_names_the_day_of_an_altered_entry(chain, change):
     entry = AuditEntry.objects.filter(pk__gt=chain[0].last_entry, user__isnull=False).first()

@@ -1,10 +1,16 @@
 """What people read on the pages that every app shares."""
 
+import re
+
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from apps.auctions.services import bidding
+from apps.core.models import Approval
+from apps.ledger.services import movements
 from apps.reports import tasks
 from apps.reports.services.exporting import request_export
 from apps.valuation.models import Rating
+from tests.cases.office import OFFICERS
 
 
 def upload(browser, path, text, **more):
@@ -69,3 +75,43 @@ def test_an_empty_admin_list_says_why(market):
     assert "No securities have been lent yet." in browser.get("/admin/lending/loan/").text
     assert "These records are confidential" in browser.get("/admin/supervision/alert/").text
     assert "Nothing matches this filter" in browser.get("/admin/participants/firm/?q=zzz").text
+
+
+def test_a_history_is_worded_for_its_reader_whoever_wrote_it(market):
+    bid = market.bid("alfa", market.open_auction(), "99.5", 1000)
+    market.do(bidding.amend_bid, "alfa", bid, quantity=2000, price="99.125")
+
+    def remark(language):
+        page = market.browser("alfa", language).get(bid.get_absolute_url())
+        return page.context["history"][-1].reason.replace("\N{NO-BREAK SPACE}", " ")
+
+    assert remark("en") == "1,000 @ 99.50 · Partial · ALFA-0 → 2,000 @ 99.125 · Partial · ALFA-0"
+    assert remark("es") == "1 000 @ 99,50 · Parcial · ALFA-0 → 2 000 @ 99,125 · Parcial · ALFA-0"
+
+
+def test_a_form_with_nothing_to_choose_says_so_and_one_with_choices_does_not(market):
+    def warnings(who, path):
+        return re.findall(r'note warning">(.*?)<', market.browser(who).get(path).text)
+
+    assert warnings("issuer", "/payments/dividend/") == [
+        "Your firm has no shares or fund units listed."
+    ]
+    assert warnings("company", "/payments/dividend/") == []
+    assert warnings("alfa", "/saved-reports/delete/") == [
+        "There is nothing to choose under “Saved report” yet."
+    ]
+
+
+def test_the_audit_trail_links_only_to_rows_that_its_reader_may_open(market):
+    cash = {"member": "ALFA", "currency": "CRC", "amount": 1, "reference": "T-1"}
+    market.do(movements.record_cash, "operations", direction="paid_in", **cash)
+    link = f"/admin/core/approval/{Approval.objects.latest('pk').pk}/change/"
+    for who, may in (("operations", True), ("listing", False)):
+        browser = market.browser(who)
+        assert (browser.get(link).status_code == 200) is may
+        assert (link in browser.get("/admin/core/auditentry/").text) is may
+
+
+def test_the_regulator_is_not_offered_to_save_a_report(market):
+    assert "Save the report" in market.browser("operations").get("/reports/").text
+    assert "Save the report" not in market.browser(OFFICERS["regulator"]).get("/reports/").text

@@ -21,6 +21,7 @@ from apps.core.actors import CLOCK, Actor, Role
 from apps.core.rules.money import rounded
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import notices
+from apps.core.wording import Remark
 from apps.emissions import services as emissions
 from apps.emissions.selectors import require_admitted
 from apps.participants.models import CustodyAccount
@@ -67,13 +68,13 @@ def _time_to_allot_ends(auction: Auction) -> datetime:
     due=_time_to_allot_ends,
     when=lambda row: row.is_binding and row.clock_allots is None,
 )
-def review_undertaking(auction: Auction, *, actor: Actor) -> str:
+def review_undertaking(auction: Auction, *, actor: Actor) -> Remark:
     """Its owner had undertaken to allot, so the clock does. If even that cannot, it is void."""
     try:
         _decide(auction, auction.amount, None)
     except Refusal as refusal:
         auction.clock_allots = False
-        return wording.reasons(refusal)
+        return wording.phrase(*(problem.text for problem in refusal.problems))
     auction.clock_allots = True
     return ""
 

@@ -12,13 +12,14 @@ from apps.auctions.rules import bidding
 from apps.auctions.selectors import auctions, book, calls
 from apps.auctions.selectors.figures import Pricer
 from apps.auctions.services.flows import bid_flow, flow, why_excluded
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import Actor, Party, Role
-from apps.core.rules.money import ZERO, plain
+from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Conflict, NotAllowed, Problem, Refusal, refuse_any
 from apps.core.services import locks
 from apps.core.tabular.columns import Formats
 from apps.core.tabular.reader import UNSTATED, read_table
+from apps.core.wording import Remark
 from apps.emissions.selectors import require_admitted
 from apps.participants.models import CustodyAccount
 from apps.participants.selectors import trading_accounts, trading_firm
@@ -168,7 +169,7 @@ def amend_bid(
     lot: str,
     account: CustodyAccount | None = None,
     reference: str = "",
-) -> str:
+) -> Remark:
     """Whatever is not sent stays as it was."""
     before, was = bid.offer, _summary(bid)
     bid.price, bid.quantity, bid.lot, bid.reference = price, quantity, lot, reference
@@ -176,7 +177,7 @@ def amend_bid(
     refuse_any(_problems(bid.auction, actor, [(None, bid)]))
     if not bidding.keeps_its_turn(before, bid.offer):
         bid.entered_at, bid.turn = clock.now(), 0
-    return f"{was} → {_summary(bid)}"
+    return wording.phrase(was, "→", _summary(bid))
 
 
 @bid_flow.transition(
@@ -296,5 +297,6 @@ def _unknown_account() -> Problem:
     return Problem("unknown_account", "Your firm has no such custody account.", "account")
 
 
-def _summary(bid: Bid) -> str:
-    return f"{plain(bid.quantity)} @ {plain(bid.price)} {bid.lot[0].upper()} {bid.account.code}"
+def _summary(bid: Bid) -> Remark:
+    offer = wording.at_price(bid.quantity, bid.price)
+    return wording.phrase(offer, "·", Bid.Lot(bid.lot).label, "·", bid.account.code)

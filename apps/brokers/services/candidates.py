@@ -14,12 +14,12 @@ from apps.brokers.services.flows import BASIS, THE_BROKER, flow
 from apps.cases import selectors as cases
 from apps.cases.forms import GroundsForm
 from apps.cases.services import resolutions
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import CODE_HOLDER, LEGAL, MANAGEMENT, VISITORS, Actor
-from apps.core.rules.money import plain
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.rules.words import fold
 from apps.core.services import documents as storage
+from apps.core.wording import Remark
 from apps.core.workflow import action
 from apps.participants.models import Firm
 from apps.rulebook.selectors import parameters
@@ -103,7 +103,7 @@ def record_result(
     score: Decimal,
     attended: bool = False,
     payer: Firm | None = None,
-) -> str:
+) -> Remark:
     """A failed examination may be sat again. Its fee goes on the file, or is charged to a firm."""
     assert row.complete_on
     first = cases.last_day(row.complete_on, "brokers.file_lead_days")
@@ -131,7 +131,7 @@ def record_result(
     row.passed_on = rules.passed_on(selectors.passes(row))
     flow.begin_term(row)
     flow.tell(row, Text("%(row)s: the result of an examination is in.", row=row), [CODE_HOLDER])
-    return f"{SUBJECTS[subject]}: {plain(score)}%"
+    return wording.phrase(SUBJECTS[subject], "·", score, "%")
 
 
 @flow.at_once(

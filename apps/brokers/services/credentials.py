@@ -14,11 +14,11 @@ from apps.brokers.services.flows import (
     credential_flow,
     flow,
 )
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import CLOCK, LEGAL, Actor
 from apps.core.forms import ReasonForm
-from apps.core.rules.money import plain
 from apps.core.rules.refusals import Conflict, Text
+from apps.core.wording import Remark
 from apps.participants.models import User
 from apps.participants.services import standing, users
 from apps.rulebook.selectors import parameters
@@ -87,14 +87,16 @@ def designate_dependent(broker: Broker, *, actor: Actor, user: User) -> Credenti
     by=[LEGAL],
     form=forms.SystemExaminationForm,
 )
-def examine_user(row: Credential, *, actor: Actor, score: Decimal, attended: bool = False) -> str:
+def examine_user(
+    row: Credential, *, actor: Actor, score: Decimal, attended: bool = False
+) -> Remark:
     """Both the course and the pass mark are needed. A dependent user's firm pays for the course."""
     if attended and row.is_dependent:  # a broker took it in module II
         why = Text("Trading system course of %(name)s", name=row.user.name)
         charge("fees.system_course_member", [Cause(row.firm_id, row.user, why)])
     row.score_pct = score
     row.has_passed = attended and score >= parameters(clock.today()).figure("brokers.pass_pct")
-    return f"{plain(score)}%"
+    return wording.phrase(score, "%")
 
 
 @credential_flow.transition([State.REQUESTED], State.EXAMINED, _("Examined before"))

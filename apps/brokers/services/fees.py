@@ -12,6 +12,7 @@ from apps.core import clock, wording
 from apps.core.actors import LEGAL, Actor
 from apps.core.rules.money import cents, percent
 from apps.core.rules.refusals import Conflict, Text
+from apps.core.wording import Remark
 from apps.rulebook import selectors as rulebook
 
 
@@ -31,8 +32,8 @@ def levy(broker: Broker, lines: Mapping[str, str], *, firm_id: int | None) -> No
             charge(line, [Cause(firm_id, broker, Text("%(text)s", text=broker.name), occasion)])
 
 
-def _owed(broker: Broker) -> str:
-    return f"{wording.money(selectors.owed(broker))} {rulebook.rulebook().tariff_currency}"
+def _owed(broker: Broker) -> Remark:
+    return wording.cash(selectors.owed(broker), rulebook.rulebook().tariff_currency)
 
 
 def require_paid(broker: Broker) -> None:
@@ -53,9 +54,9 @@ def require_paid(broker: Broker) -> None:
     when=lambda row: selectors.owed(row) > 0,
     name="pay",
 )
-def record_fee_payment(row: Broker, *, actor: Actor, receipt: str) -> str:
+def record_fee_payment(row: Broker, *, actor: Actor, receipt: str) -> Remark:
     """Of all that the person owes."""
     paid = _owed(row)
     selectors.unpaid_fees(row).update(receipt=receipt)
     flow.tell(row, Text("%(row)s: the fees are paid.", row=row), THE_BROKER)
-    return f"{paid} · {receipt}"
+    return wording.phrase(paid, "·", receipt)

@@ -20,9 +20,9 @@ from apps.cases.services import resolutions
 from apps.core import clock, wording
 from apps.core.actors import LEGAL, Actor
 from apps.core.forms import ReasonForm
-from apps.core.rules.money import plain
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import documents as storage
+from apps.core.wording import Remark
 from apps.rulebook.selectors import parameters
 
 State, Kind = Petition.State, Petition.Kind
@@ -134,7 +134,7 @@ def _new_year(broker: Broker) -> datetime:
 
 
 @flow.transition([Broker.State.REGISTERED], None, _("Count the year's training"), due=_new_year)
-def count_training(broker: Broker, *, actor: Actor) -> str:
+def count_training(broker: Broker, *, actor: Actor) -> Remark:
     """For each full calendar year on the register. A lack is regularised, and deregisters nobody."""
     broker.reviewed_year = year = (broker.reviewed_year or 0) + 1
     hours, least = (
@@ -151,8 +151,8 @@ def count_training(broker: Broker, *, actor: Actor) -> str:
         draft = Petition(
             state=State.OWED, broker=broker, kind=Kind.REGULARISATION, year=year, is_required=True
         )
-        petition_flow.open(draft, actor=actor, reason=wording.show(found))
-    return wording.show(found)
+        petition_flow.open(draft, actor=actor, reason=found)
+    return found
 
 
 @flow.transition(
@@ -239,12 +239,12 @@ def ask_on_petition(row: Petition, *, actor: Actor, reason: str) -> None:
     form=forms.PetitionExaminationForm,
     when=lambda row: row.kind in (Kind.SPECIALTY, Kind.REGULARISATION),
 )
-def examine_petition(row: Petition, *, actor: Actor, score: Decimal, fee: str = "") -> str:
+def examine_petition(row: Petition, *, actor: Actor, score: Decimal, fee: str = "") -> Remark:
     """It is paid for whatever the mark, and the request is granted only once the last one is passed."""
     row.score_pct, broker = score, flow.lock(row.broker)
     firm_id = broker.firm_id if broker.state == Broker.State.REGISTERED else None
     fees.levy(broker, {f"{row.number} {clock.today()}": fee} if fee else {}, firm_id=firm_id)
-    return f"{plain(score)}%"
+    return wording.phrase(score, "%")
 
 
 @petition_flow.transition([State.FILED], State.GRANTED, _("Grant"), by=DECIDERS, form=GroundsForm)

@@ -15,12 +15,13 @@ from apps.brokers.services.flows import BASIS, ITS_FIRM, THE_BROKER, flow, petit
 from apps.cases import selectors as cases
 from apps.cases.forms import GroundsForm, StatementForm
 from apps.cases.services import resolutions
-from apps.core import clock, wording
+from apps.core import clock
 from apps.core.actors import CLOCK, LEGAL, MANAGEMENT, Actor, Party, Role
 from apps.core.forms import ReasonForm
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import documents as storage
 from apps.core.services import locks
+from apps.core.wording import Remark
 from apps.core.workflow import action
 from apps.participants.models import Firm, User
 from apps.participants.services import firms
@@ -137,7 +138,7 @@ def register_broker(row: Broker, *, actor: Actor) -> None:
     form=ReasonForm,
     grave=True,
 )
-def decline_registration(row: Broker, *, actor: Actor, reason: str) -> None:
+def decline_registration(row: Broker, *, actor: Actor, reason: Remark) -> None:
     """The firm is told why."""
     flow.tell(
         row,
@@ -155,7 +156,7 @@ def decline_registration(row: Broker, *, actor: Actor, reason: str) -> None:
     form=GroundsForm,
     grave=True,
 )
-def deregister_broker(row: Broker, *, actor: Actor, reason: str | Text) -> str:
+def deregister_broker(row: Broker, *, actor: Actor, reason: Remark) -> Remark:
     """Their credentials end at once, with their dependent users'. They stay authorised."""
     ruling = Text("%(name)s is no longer registered with %(firm)s.", name=row.name, firm=row.firm)
     resolutions.issue(
@@ -166,7 +167,7 @@ def deregister_broker(row: Broker, *, actor: Actor, reason: str | Text) -> str:
     for owed in row.petitions.filter(is_required=True, state=Petition.State.OWED).order_by("pk"):
         lapse_petition.if_open(owed)
     row.firm, row.registered_on = None, None
-    return wording.show(reason)
+    return reason
 
 
 @petition_flow.transition([Petition.State.OWED], Petition.State.LAPSED, _("Close"))
@@ -186,7 +187,7 @@ def _declaration_runs_out(row: Broker) -> datetime | None:
     _("Deregister for want of a declaration"),
     due=_declaration_runs_out,
 )
-def strike_broker_off(row: Broker, *, actor: Actor) -> str:
+def strike_broker_off(row: Broker, *, actor: Actor) -> Remark:
     """Of the exchange's own motion."""
     why = Text("The sworn declaration and criminal record were not renewed in time.")
     return deregister_broker.perform(row, actor=actor, reason=why)
@@ -218,7 +219,7 @@ def _follow_firm(firm: Firm) -> None:
         for row in Broker.objects.filter(firm=firm).order_by("pk"):
             why = Text("The firm is no longer a member.")
             deregister_broker.if_open(row, reason=why)
-            decline_registration.if_open(row, reason=wording.show(why))
+            decline_registration.if_open(row, reason=why)
 
 
 firms.flow.followers.append(_follow_firm)

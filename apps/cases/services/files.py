@@ -21,6 +21,7 @@ from apps.core.models.base import subject
 from apps.core.rules.refusals import Text
 from apps.core.services import documents as storage
 from apps.core.services import locks, notices
+from apps.core.wording import Remark
 from apps.core.workflow import ACTIONS, Awaiting, Transition, Workflow
 from apps.core.workflow.machine import START
 from apps.rulebook import selectors as rulebook
@@ -140,7 +141,9 @@ class CaseFlow(Workflow[C]):
         states = [state for state, _label in self.model._meta.get_field("state").choices or ()]  # type: ignore[union-attr]
         return self._own(recode, states, _("Send a new tracking code"), by=by, form=ReasonForm)
 
-    def open(self, row: C, *, actor: Actor, documents: Sequence[File] = (), reason: str = "") -> C:
+    def open(
+        self, row: C, *, actor: Actor, documents: Sequence[File] = (), reason: Remark = ""
+    ) -> C:
         """Save a new case and start its history."""
         if self.lock_name:
             locks.take(self.lock_name)
@@ -167,7 +170,7 @@ class CaseFlow(Workflow[C]):
         )
         return _("The interested party") if is_theirs else super().nameless(action)
 
-    def record(self, row: C, actor: Actor, action: str, source: str, reason: str) -> None:
+    def record(self, row: C, actor: Actor, action: str, source: str, reason: Remark) -> None:
         if row.state != source:
             self.begin_term(row)
             row.save(update_fields=_TERM)

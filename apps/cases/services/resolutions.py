@@ -10,6 +10,7 @@ from apps.core.actors import REGULATOR, Actor, Role
 from apps.core.models.base import subject
 from apps.core.rules.refusals import Text
 from apps.core.services import documents, notices
+from apps.core.wording import Remark
 from apps.participants.models import User
 
 
@@ -19,7 +20,7 @@ def issue(
     *,
     actor: Actor,
     basis: str,
-    grounds: str | Text = "",
+    grounds: Remark = "",
     remedies: Text | None = None,
     body: str = "",
     to_regulator: bool = False,

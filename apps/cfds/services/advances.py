@@ -9,10 +9,11 @@ from apps.cfds.models import Cfd, CfdAdvance
 from apps.cfds.selectors import cases
 from apps.cfds.services.flows import ITS_AGENTS, OTHER_AGENTS, advance_flow, cfd_flow, signature
 from apps.contracts.models import Contract
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import Actor
 from apps.core.forms import ReasonForm
 from apps.core.rules.refusals import Conflict, Refusal
+from apps.core.wording import Remark
 from apps.participants.selectors import agent_number
 from apps.trading.selectors.today import Today
 from apps.trading.services.flows import ITS_TRADERS
@@ -82,11 +83,11 @@ def sign_advance(advance: CfdAdvance, *, actor: Actor) -> None:
 
 
 @cfd_flow.transition([Cfd.State.RUNNING], None, _("Bring delivery forward"))
-def move_delivery(cfd: Cfd, *, actor: Actor, delivery_on: date) -> str:
+def move_delivery(cfd: Cfd, *, actor: Actor, delivery_on: date) -> Remark:
     """Both sides have signed a CFD-4."""
     was, cfd.delivery_on = cfd.delivery_on, delivery_on
     Contract.objects.filter(pk=cfd.pk).update(settlement_date=delivery_on)
-    return f"{was} → {delivery_on}"
+    return wording.phrase(was, "→", delivery_on)
 
 
 @advance_flow.transition(

@@ -20,9 +20,9 @@ from apps.clearing.selectors import obligations
 from apps.clearing.selectors.batches import legs_in
 from apps.clearing.services import scheduling, shortfalls
 from apps.contracts.models import Leg
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import OPERATIONS, Actor
-from apps.core.rules.money import ZERO, plain
+from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Problem, Refusal, refuse_any
 from apps.emissions.models import Emission
 from apps.facilities.services.rescinding import rescind
@@ -65,7 +65,7 @@ def sell_collateral(
         ) from refusal
     refuse_any(_problems(auction, left))
     CollateralSale.objects.create(default=default, auction=auction)
-    remark = f"{auction.venue}-{auction.pk}: {plain(quantity)} {emission.code} ≥ {plain(price)}"
+    remark = wording.phrase(f"{auction.venue}-{auction.pk}:", quantity, emission.code, "≥", price)
     default_flow.record(default, actor, sell_collateral.key, default.state, remark)
 
 

@@ -143,6 +143,7 @@ class ExtensionForm(InputForm):
     )
     batch = _BatchField(Batch.objects.none(), label=_("Settlement batch"))
     reason = fields.ReasonField()
+    if_none = {"batch": _("Your firm has no side to allocate in a coming batch.")}
 
     def prepare(self) -> None:
         self.offer("batch", selectors.coming_batches(self.actor), choose_if_alone=True)

@@ -28,7 +28,7 @@ from apps.core import clock
 from apps.core.actors import Actor, Role
 from apps.core.rules.refusals import Text
 from apps.core.services import notices
-from apps.core.wording import show
+from apps.core.wording import Remark
 from apps.ledger.models import Entry
 from apps.ledger.services import posting
 from apps.participants.models import Firm
@@ -63,13 +63,13 @@ def _block(batch: Batch, stage: str) -> None:
     when=lambda batch: batch.silences < len(Silence),
     name="silence",
 )
-def pass_silence(batch: Batch, *, actor: Actor) -> str:
+def pass_silence(batch: Batch, *, actor: Actor) -> Remark:
     """Whatever is pending is confirmed as it stands."""
     remark = silences.confirm_pending(batch, Silence(batch.silences))
     if batch.silences == Silence.EVE_CUSTODIANS:
         sheets.open_members_sheets(batch)
     batch.silences += 1
-    return show(remark)
+    return remark
 
 
 @flow.transition(
@@ -187,7 +187,7 @@ def settle_batch(batch: Batch, *, actor: Actor) -> None:
     _("Retry extracted contracts"),
     due=lambda batch: timetable.next_retry(batch) if selectors.to_retry(batch).exists() else None,
 )
-def retry_extracted(batch: Batch, *, actor: Actor) -> str:
+def retry_extracted(batch: Batch, *, actor: Actor) -> Remark:
     """A real-time window. What the day's last one leaves stays open for the default procedures."""
     batch.retried_at = clock.now()
-    return show(Text("Contracts settled late: %(count)s.", count=curing.retry(batch)))
+    return Text("Contracts settled late: %(count)s.", count=curing.retry(batch))

@@ -18,7 +18,7 @@ from apps.core.actors import OPERATIONS, Actor, Party, Role
 from apps.core.forms import ReasonForm
 from apps.core.rules.refusals import Conflict, Refusal, Text, Unknown
 from apps.core.services import notices
-from apps.core.wording import show
+from apps.core.wording import Remark
 from apps.core.workflow import Awaiting, Workflow, action
 from apps.rulebook.selectors import parameters
 
@@ -72,15 +72,13 @@ def request_extension(*, actor: Actor, batch: Batch, reason: str) -> Extension:
 
 
 @scheduling.flow.transition(Batch.GATHERING, None, _("Extend a positive silence"))
-def extend_silence(batch: Batch, *, actor: Actor, silence: int, minutes: int) -> str:
+def extend_silence(batch: Batch, *, actor: Actor, silence: int, minutes: int) -> Remark:
     """The custodians' silence keeps its distance from the brokers'."""
     batch.delays = [*batch.delays, [silence, minutes]]
-    return show(
-        Text(
-            "%(silence)s: %(minutes)s minutes later.",
-            silence=Silence(silence).label,
-            minutes=minutes,
-        )
+    return Text(
+        "%(silence)s: %(minutes)s minutes later.",
+        silence=Silence(silence).label,
+        minutes=minutes,
     )
 
 

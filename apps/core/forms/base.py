@@ -33,6 +33,7 @@ class InputForm(forms.Form):
 
     intro: ClassVar[StrOrPromise] = ""
     sections: ClassVar[Sequence[tuple[StrOrPromise, Sequence[str]]]] = ()
+    if_none: ClassVar[Mapping[str, StrOrPromise]] = {}  # why a field may have nothing to choose
     linkable: ClassVar[tuple[str, ...]] = ()  # fields that a link's query string may fill in
     counted: ClassVar[StrOrPromise] = ""  # says how many rows it made, if they were not loaded
     preview_template: ClassVar[str] = ""
@@ -98,6 +99,16 @@ class InputForm(forms.Form):
         for title, names in self.sections or [("", list(shown))]:
             if group := [shown[name] for name in names if name in shown]:
                 yield title, group
+
+    def dead_ends(self) -> list[str]:
+        """A sentence for each choice that must be made and has nothing to offer."""
+        said = (
+            self.if_none.get(field.name)
+            or _("There is nothing to choose under “%(field)s” yet.") % {"field": field.label}
+            for field in self.visible_fields()
+            if _has_no_choice(field.field)
+        )
+        return list(dict.fromkeys(map(str, said)))
 
     def refuse(self, refusal: Refusal) -> None:
         """Show each problem beside its field."""
@@ -222,6 +233,15 @@ class ReasonForm(InputForm):
 
 class DocumentsForm(InputForm):
     documents = fields.DocumentsField()
+
+
+def _has_no_choice(field: forms.Field) -> bool:
+    if not field.required or not isinstance(field.widget, forms.widgets.ChoiceWidget):
+        return False
+    if isinstance(field, forms.ModelChoiceField):
+        return field.queryset is not None and not field.queryset.exists()
+    choices: Any = field.widget.choices
+    return all(choice[0] == "" for choice in choices)
 
 
 def _word_the_blank_choice(field: forms.Field) -> None:

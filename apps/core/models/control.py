@@ -25,6 +25,9 @@ class AuditEntry(AboutSubject):
     source = models.CharField(_("from"), max_length=50, blank=True)
     target = models.CharField(_("to"), max_length=50, blank=True)
     reason = models.TextField(_("reason"), blank=True)
+    translations = models.JSONField(
+        null=True, help_text="The reason, where a language words it otherwise."
+    )
 
     class Meta:
         verbose_name = _("audit entry")
@@ -39,6 +42,10 @@ class AuditEntry(AboutSubject):
 
     def __str__(self) -> str:
         return f"{self.subject_type} {self.subject_id}: {self.action}"
+
+    @property
+    def shown_reason(self) -> str:
+        return str((self.translations or {}).get(wording.language(), self.reason))
 
 
 class Deadline(AboutSubject):

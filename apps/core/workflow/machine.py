@@ -17,6 +17,7 @@ from apps.core.models import Deadline, Document
 from apps.core.models.base import Stateful, subject
 from apps.core.rules.refusals import Conflict, Text, Unknown
 from apps.core.services import audit, feed, notices
+from apps.core.wording import Remark
 from apps.core.workflow import bulk
 from apps.core.workflow.actions import Action, P, R
 from apps.core.workflow.timeline import Timeline
@@ -287,7 +288,7 @@ class Workflow(Generic[M]):
         with clock.as_of(deadline.due_at):
             timer.apply(row, CLOCK, {"actor": CLOCK})
 
-    def record(self, row: M, actor: Actor, action: str, source: str, reason: str) -> None:
+    def record(self, row: M, actor: Actor, action: str, source: str, reason: Remark) -> None:
         audit.record(
             row, actor=actor, action=action, source=source, target=row.state, reason=reason
         )

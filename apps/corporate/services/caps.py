@@ -18,6 +18,7 @@ from apps.core.actors import CLOCK, OPERATIONS, Actor, Party, Role
 from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Text
 from apps.core.services import locks, notices
+from apps.core.wording import Remark
 from apps.core.workflow import Awaiting, Workflow
 from apps.corporate import rules
 from apps.corporate.models import Excess, GroupMember
@@ -93,12 +94,12 @@ def _excesses(emission: Emission) -> dict[tuple[str, int], dict[str, Any]]:
 
 
 @flow.transition([State.OPEN], None, _("The excess changed"))
-def restate_excess(case: Excess, *, actor: Actor, figures: dict[str, Any]) -> str:
+def restate_excess(case: Excess, *, actor: Actor, figures: dict[str, Any]) -> Remark:
     """The investor has bought or sold, or the amount outstanding has moved."""
     was = case.excess
     for name, value in figures.items():
         setattr(case, name, value)
-    return f"{wording.number(was)} → {wording.number(case.excess)}"
+    return wording.phrase(was, "→", case.excess)
 
 
 @flow.transition([State.OPEN], State.CURED, _("Cure"))

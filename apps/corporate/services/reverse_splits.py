@@ -16,6 +16,7 @@ from apps.core.actors import LISTING, Actor
 from apps.core.forms import ReasonForm
 from apps.core.rules.refusals import Conflict, Text
 from apps.core.services import notices
+from apps.core.wording import Remark
 from apps.corporate import rules
 from apps.corporate.models import NewShares, Split
 from apps.corporate.services import splits
@@ -69,7 +70,7 @@ def _is_owed(emission: Emission) -> bool:
     due=splits.credited_at,
     when=lambda split: not split.is_clear,
 )
-def review_old_shares(split: Split, *, actor: Actor) -> str:
+def review_old_shares(split: Split, *, actor: Actor) -> Remark:
     """While anything is, the exchange waits a business day more."""
     split.is_clear = not _is_owed(split.emission)
     if split.is_clear:
@@ -82,7 +83,7 @@ def review_old_shares(split: Split, *, actor: Actor) -> str:
     notices.notify(notices.people([LISTING], split), text, split.get_absolute_url())
     if is_news:
         _publish(split, text)
-    return wording.show(split.postponed_to)
+    return wording.phrase(split.postponed_to)
 
 
 @flow.transition(

@@ -13,9 +13,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.clearing.services.scheduling import TIMELINE
 from apps.contracts.models import Contract
 from apps.contracts.selectors import contracts
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import CLOCK, Actor, Party, Role
-from apps.core.rules.money import cents, plain
+from apps.core.rules.money import cents
 from apps.core.rules.refusals import Conflict, Problem, Refusal, Text, refuse_any
 from apps.core.services import locks, notices
 from apps.core.workflow import Workflow, action
@@ -194,9 +194,7 @@ def take_offer(
     offer.taken += quantity
     offer.save(update_fields=["taken"])
     if offer.left:
-        flow.record(
-            offer, actor, take_offer.key, offer.state, f"{plain(quantity)} @ {plain(price)}"
-        )
+        flow.record(offer, actor, take_offer.key, offer.state, wording.at_price(quantity, price))
     else:
         fill_offer.apply(offer, CLOCK, {"actor": CLOCK})
     text = Text(

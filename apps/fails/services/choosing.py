@@ -11,6 +11,7 @@ from apps.core import clock
 from apps.core.actors import OPERATIONS, Actor, Role
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import notices
+from apps.core.wording import Remark
 from apps.core.workflow import Transition
 from apps.fails.forms import (
     AcceptanceForm,
@@ -149,14 +150,14 @@ def _require_agreeable(fail: Fail, remedy: str) -> None:
     form=AgreedRemedyForm,
     when=lambda fail: fail.family != Family.SECOND_LEG and bool(fail.remedies),
 )
-def propose_remedy(fail: Fail, *, actor: Actor, remedy: str) -> str:
+def propose_remedy(fail: Fail, *, actor: Actor, remedy: str) -> Remark:
     """It replaces any earlier proposal."""
     _require_agreeable(fail, remedy)
     fail.proposal, fail.proposer_id = remedy, actor.firm_id
     other = fail.injured_id if actor.is_of(fail.defaulter_id) else fail.defaulter_id
     text = Text("%(row)s: the other party proposes: %(remedy)s.", row=fail, remedy=REMEDIES[remedy])
     notices.notify(notices.people_at([other], Role.BACK_OFFICE), text, fail.get_absolute_url())
-    return str(REMEDIES[remedy])
+    return REMEDIES[remedy]
 
 
 def _is_the_others(actor: Actor, fail: Fail) -> None:

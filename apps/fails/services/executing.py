@@ -200,8 +200,9 @@ def report_contract(mandate: Mandate, *, actor: Actor, contract: int) -> None:
     )
     mandate.filled += made.quantity
     mandate.save()
-    summary = f"{wording.number(made.quantity)} @ {wording.price(made.price)}"
-    mandate_flow.record(mandate, actor, report_contract.key, mandate.state, f"{made.pk}: {summary}")
+    summary = wording.at_price(made.quantity, made.price)
+    numbered = wording.phrase(f"{made.pk}:", summary)
+    mandate_flow.record(mandate, actor, report_contract.key, mandate.state, numbered)
     fail_flow.record(fail, CLOCK, report_contract.key, fail.state, summary)
     if mandate.filled == mandate.quantity:
         by_clock(end_mandate, mandate)

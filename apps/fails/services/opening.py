@@ -9,10 +9,11 @@ from apps.clearing.models import Shortfall
 from apps.clearing.selectors import obligations
 from apps.clearing.services import curing, shortfalls
 from apps.contracts.models import Contract, Leg
-from apps.core import clock, wording
+from apps.core import clock
 from apps.core.actors import CLOCK, Actor
 from apps.core.rules.money import plain
 from apps.core.rules.refusals import Text
+from apps.core.wording import Remark
 from apps.emissions.models import Emission
 from apps.fails.models import Execution, Fail
 from apps.fails.rules.remedies import Family, Lack
@@ -98,10 +99,10 @@ def settle_fail(fail: Fail, *, actor: Actor) -> None:
 
 
 @fail_flow.transition(_STANDING, State.RESOLVED, _("Drop the contract"))
-def drop_fail(fail: Fail, *, actor: Actor) -> str:
+def drop_fail(fail: Fail, *, actor: Actor) -> Remark:
     """Its product's own rules have ended the contract, and nothing is owed."""
     fail.ended_at = clock.now()
-    return wording.show(Text("The contract was dropped, and nothing is owed."))
+    return Text("The contract was dropped, and nothing is owed.")
 
 
 def _after_late_settlement(legs: QuerySet[Leg]) -> None:

@@ -11,6 +11,7 @@ from apps.core.actors import CLOCK, OPERATIONS, Actor
 from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import audit
+from apps.core.wording import Remark
 from apps.core.workflow import action
 from apps.core.workflow.machine import UPDATE
 from apps.guarantee_fund import selectors
@@ -52,7 +53,9 @@ def pay_out(member_id: int, spent: Decimal, reference: str, amounts: Mapping[Key
     purse.post(reference, amounts, borrowed)
     if line and borrowed:
         line.drawings.create(member_id=member_id, day=clock.today(), amount=borrowed)
-        line_flow.record(line, CLOCK, UPDATE, line.state, wording.money(borrowed))
+        line_flow.record(
+            line, CLOCK, UPDATE, line.state, wording.cash(borrowed, selectors.currency())
+        )
 
 
 @line_flow.transition(
@@ -63,7 +66,7 @@ def pay_out(member_id: int, spent: Decimal, reference: str, amounts: Mapping[Key
     when=lambda line: selectors.drawn().exists(),
     second_person=True,
 )
-def repay_line(line: CreditLine, *, actor: Actor) -> str:
+def repay_line(line: CreditLine, *, actor: Actor) -> Remark:
     """All that is drawn, recalling investments if need be. Each defaulter is called for its interest."""
     paid = ZERO
     for drawing in selectors.drawn():
@@ -74,7 +77,7 @@ def repay_line(line: CreditLine, *, actor: Actor) -> str:
         drawing.save()
         note = wording.show(Text("Interest of the fund's credit line"))
         calls.call_costs(drawing.member_id, shares, note, can_wait=False)
-    return wording.money(paid)
+    return wording.cash(paid, selectors.currency())
 
 
 @line_flow.transition(

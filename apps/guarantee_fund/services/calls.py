@@ -138,7 +138,7 @@ def suspend_for_call(call: FundCall, *, actor: Actor) -> None:
 
 def bar(call: FundCall) -> None:
     why = Text("A call of the guarantee fund is overdue (Reglamento 61 and 64).")
-    standing.bar_firm(call.member, call, reason=wording.show(why))
+    standing.bar_firm(call.member, call, reason=why)
 
 
 @call_flow.transition(FundCall.UNPAID, State.CANCELLED, _("Cancel"))

@@ -9,11 +9,12 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.services.scheduling import TIMELINE
 from apps.contracts.models import Contract
-from apps.core import clock, wording
+from apps.core import clock
 from apps.core.actors import OPERATIONS, Actor
 from apps.core.forms import ReasonForm
 from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Conflict, Text
+from apps.core.wording import Remark
 from apps.guarantee_fund import selectors
 from apps.guarantee_fund.forms import MergerForm
 from apps.guarantee_fund.models import FundCall, FundMovement, Stake
@@ -83,7 +84,7 @@ def merge_stake(stake: Stake, *, actor: Actor, successor: Firm, reason: str) -> 
     second_person=True,
     grave=True,
 )
-def leave_fund(stake: Stake, *, actor: Actor, reason: str) -> None:
+def leave_fund(stake: Stake, *, actor: Actor, reason: Remark) -> None:
     """It can trade no more. Its contribution still answers for defaults until it is returned."""
     standing.bar_firm(stake.member, stake, reason=reason)
 
@@ -178,13 +179,13 @@ def _end_intervention(stake: Stake, payer_id: int) -> None:
 def _retire_merged(stake: Stake) -> None:
     if stake.state == State.MERGED and stake.successor:
         why = Text("Merged into %(member)s.", member=stake.successor.member)
-        standing.retire(stake.member, stake, reason=wording.show(why))
+        standing.retire(stake.member, stake, reason=why)
 
 
 def _follow_firm(firm: Firm) -> None:
     if firm.state == Firm.State.RETIRED:
         for stake in Stake.objects.filter(member=firm):
-            leave_fund.if_open(stake, reason=str(firm.state_label))
+            leave_fund.if_open(stake, reason=firm.state_label)
 
 
 stake_flow.followers += [_cancel_calls, _retire_merged]

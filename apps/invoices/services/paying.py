@@ -10,11 +10,12 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.billing.models import LATE_INTEREST
 from apps.billing.services import Cause, charge
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import OPERATIONS, Actor, Party, Role
-from apps.core.rules.money import ZERO, cents, plain
+from apps.core.rules.money import ZERO, cents
 from apps.core.rules.refusals import Refusal, Text
 from apps.core.services import locks, notices
+from apps.core.wording import Remark
 from apps.core.workflow import Awaiting, Workflow
 from apps.invoices import forms, rules
 from apps.invoices.models import CreditNote, Invoice, InvoiceLine, Remittance
@@ -144,7 +145,7 @@ def _remit(invoice: Invoice, paid: Remittance, actor: Actor, key: str) -> Remitt
     _require_within(paid.amount, invoice.balance)
     paid.invoice = invoice
     paid.save()
-    remark = f"{plain(paid.amount)} {invoice.currency} {paid.reference}".strip()
+    remark = wording.phrase(wording.cash(paid.amount, invoice.currency), paid.reference)
     _reduce(invoice, paid.amount, actor, key, remark)
     return paid
 
@@ -159,7 +160,7 @@ def _require_within(amount: Decimal, most: Decimal) -> None:
         )
 
 
-def _reduce(invoice: Invoice, amount: Decimal, actor: Actor, key: str, remark: str) -> None:
+def _reduce(invoice: Invoice, amount: Decimal, actor: Actor, key: str, remark: Remark) -> None:
     invoice.balance -= amount
     invoice.save(update_fields=["balance"])
     flow.record(invoice, actor, key, invoice.state, remark)

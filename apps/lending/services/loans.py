@@ -22,6 +22,7 @@ from apps.core.actors import CLOCK, OPERATIONS, Actor
 from apps.core.rules.money import ZERO, plain
 from apps.core.rules.refusals import Refusal, Text
 from apps.core.services import notices
+from apps.core.wording import Remark
 from apps.core.workflow import WORKFLOWS
 from apps.ledger.models import Entry
 from apps.ledger.services import posting
@@ -153,7 +154,7 @@ def _next_morning(loan: Loan) -> datetime | None:
 
 
 @loan_flow.transition([State.OPEN], None, _("Value the loan"), due=_next_morning)
-def mark_loan(loan: Loan, *, actor: Actor) -> str:
+def mark_loan(loan: Loan, *, actor: Actor) -> Remark:
     """A call is debited on that day's sheet. One that goes unpaid is worked out afresh the next morning."""
     loan.marked_on = clock.today()
     try:
@@ -161,7 +162,7 @@ def mark_loan(loan: Loan, *, actor: Actor) -> str:
     except Refusal as refusal:
         text = Text("%(row)s could not be valued. %(why)s", row=loan, why=refusal.problems[0].text)
         notices.notify(notices.people([OPERATIONS]), text, loan.get_absolute_url())
-        return wording.reasons(refusal)
+        return refusal.problems[0].text
     if amount := rules.margin_call(
         found.worth, found.haircut_pct, found.margin_pct, loan.collateral
     ):
@@ -171,12 +172,10 @@ def mark_loan(loan: Loan, *, actor: Actor) -> str:
         )
         sheets.post_items([item], actor=CLOCK)
         charge("fees.margin_call", [Cause(loan.borrower_id, loan, why, str(loan.marked_on))])
-    return wording.show(
-        Text(
-            "Worth %(worth)s; called: %(call)s.",
-            worth=wording.money(found.worth),
-            call=wording.money(amount),
-        )
+    return Text(
+        "Worth %(worth)s; called: %(call)s.",
+        worth=wording.cash(found.worth, loan.currency),
+        call=wording.cash(amount, loan.currency),
     )
 
 
@@ -200,7 +199,7 @@ def _margin_paid(items: QuerySet[SheetItem]) -> None:
 @loan_flow.transition(
     [State.OPEN], None, _("Return early"), by=[BORROWERS_OFFICE], form=EarlyReturnForm
 )
-def advance_loan(loan: Loan, *, actor: Actor, ends_on: date) -> str:
+def advance_loan(loan: Loan, *, actor: Actor, ends_on: date) -> Remark:
     """As with a repo, the borrower's custodian decides alone, by the afternoon of the day before."""
     now, calendar = clock.now(), rulebook.calendar()
     until = rulebook.parameters(now.date()).hour("repos.advance_until")
@@ -219,7 +218,7 @@ def advance_loan(loan: Loan, *, actor: Actor, ends_on: date) -> str:
     text = Text("%(row)s now settles early, on %(day)s.", row=loan, day=ends_on)
     charge("fees.advance", [Cause(loan.borrower_id, loan, text, str(ends_on))])
     notices.notify(notices.people([LENDERS_OFFICE], loan), text, loan.get_absolute_url())
-    return str(ends_on)
+    return wording.phrase(ends_on)
 
 
 def _earned(loan: Loan) -> Decimal:

@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from apps.billing.services import Cause, charge
 from apps.clearing.services import sheets
 from apps.clearing.services.scheduling import CUSTODIANS, ITS_BACK_OFFICE
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import CLOCK, Actor
-from apps.core.rules.money import plain
 from apps.core.rules.refusals import Conflict, Refusal, Text, refuse_any
+from apps.core.wording import Remark
 from apps.core.workflow import action
 from apps.emissions.models import Emission
 from apps.margins import forms
@@ -79,11 +79,11 @@ _BY_ITS_CUSTODIAN = {"by": [ITS_BACK_OFFICE], "guard": _in_hours, "when": _takes
 )
 def contribute_securities(
     cover: Cover, *, actor: Actor, emission: Emission, quantity: Decimal
-) -> str:
+) -> Remark:
     """They count against any call that is still open."""
     _put_in(cover, emission, quantity)
     _review_call(cover, actor)
-    return f"+{plain(quantity)} {emission.code}"
+    return wording.phrase("+", quantity, emission.code)
 
 
 def _in_time(actor: Actor, call: MarginCall) -> None:
@@ -115,10 +115,10 @@ def answer_call(call: MarginCall, *, actor: Actor, emission: Emission, quantity:
 )
 def withdraw_excess(
     cover: Cover, *, actor: Actor, asset: str, amount: Decimal, reason: str = ""
-) -> str:
+) -> Remark:
     """The position must keep its whole haircut, and a pool what its orders have reserved."""
     _take_out(cover, asset, amount, reason)
-    return f"-{plain(amount)} {asset} {reason}".strip()
+    return wording.phrase("−", amount, asset, reason)
 
 
 @cover_flow.transition(
@@ -133,12 +133,12 @@ def substitute_collateral(
     asset: str,
     amount: Decimal,
     reason: str = "",
-) -> str:
+) -> Remark:
     """What goes in counts at once."""
     _put_in(cover, emission, quantity, at_once=True)
     _take_out(cover, asset, amount, reason)
     _review_call(cover, actor)
-    return f"+{plain(quantity)} {emission.code} -{plain(amount)} {asset} {reason}".strip()
+    return wording.phrase("+", quantity, emission.code, "−", amount, asset, reason)
 
 
 def _is_unused(actor: Actor, pool: Cover) -> None:

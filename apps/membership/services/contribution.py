@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.core import clock, wording
 from apps.core.actors import MANAGEMENT, OPERATIONS, Actor
 from apps.core.rules.refusals import Refusal, Text
+from apps.core.wording import Remark
 from apps.guarantee_fund import selectors as fund
 from apps.guarantee_fund.models import FundCall
 from apps.guarantee_fund.services import reviews, stakes
@@ -36,7 +37,7 @@ def minimum() -> Decimal:
     second_person=True,
     name="contribute",
 )
-def record_contribution(row: Adhesion, *, actor: Actor, amount: Decimal, reference: str) -> str:
+def record_contribution(row: Adhesion, *, actor: Actor, amount: Decimal, reference: str) -> Remark:
     """Once the money is in the fund's account."""
     if amount < minimum():
         raise Refusal(
@@ -47,7 +48,7 @@ def record_contribution(row: Adhesion, *, actor: Actor, amount: Decimal, referen
         )
     row.contribution = amount
     flow.tell(row, Text("%(row)s: the contribution is in.", row=row), [MANAGEMENT, *flow.informed])
-    return f"USD {wording.money(amount)} · {reference}"
+    return wording.phrase(wording.cash(amount, "USD"), "·", reference)
 
 
 @flow.transition(
@@ -60,10 +61,10 @@ def record_contribution(row: Adhesion, *, actor: Actor, amount: Decimal, referen
     second_person=True,
     name="refund",
 )
-def refund_contribution(row: Adhesion, *, actor: Actor, reference: str) -> str:
+def refund_contribution(row: Adhesion, *, actor: Actor, reference: str) -> Remark:
     """It never entered the fund, since the firm never started."""
     row.refunded_on = clock.today()
-    return f"USD {wording.money(row.contribution or 0)} · {reference}"
+    return wording.phrase(wording.cash(row.contribution or 0, "USD"), "·", reference)
 
 
 def _enrol(row: Adhesion) -> None:

@@ -13,7 +13,7 @@ from apps.operations.models import Seal
 _ENTRIES = """
     COPY (
         SELECT id, (extract(epoch FROM at) * 1000000)::bigint, user_id, subject_type, subject_id,
-            action, source, target, reason
+            action, source, target, concat(reason, translations)
         FROM core_auditentry WHERE id > %s AND id <= %s ORDER BY id
     ) TO STDOUT
 """

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.core import clock
 from apps.core.actors import Actor
 from apps.core.models.base import subject
+from apps.core.wording import Remark
 from apps.participants import selectors
 from apps.participants.models import Bar, Firm, User
 from apps.participants.services.firms import flow
@@ -35,7 +36,7 @@ def admit(actor: Actor) -> Firm:
     return selectors.trading_firm(actor, hold(actor))
 
 
-def bar_firm(firm: Firm, cause: Model, *, reason: str) -> None:
+def bar_firm(firm: Firm, cause: Model, *, reason: Remark) -> None:
     """The firm's people and all staff can read `reason`."""
     firm = flow.lock(firm)
     _bar(cause, firm=firm)
@@ -60,7 +61,7 @@ def lift(cause: Model, *, reason: str = "") -> None:
             end_suspension.if_open(firm, reason=reason)
 
 
-def retire(firm: Firm, cause: Model, *, reason: str) -> None:
+def retire(firm: Firm, cause: Model, *, reason: Remark) -> None:
     bar_firm(firm, cause, reason=reason)
     retire_firm.if_open(firm, reason=reason)
 

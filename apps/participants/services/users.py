@@ -3,6 +3,7 @@
 from axes.utils import reset as end_lock_out
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import wording
 from apps.core.actors import (
     CLOCK,
     FIRM_ROLES,
@@ -16,6 +17,7 @@ from apps.core.actors import (
 from apps.core.forms import ReasonForm
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import locks, notices
+from apps.core.wording import Remark
 from apps.core.workflow import Workflow, action
 from apps.participants import forms, selectors
 from apps.participants.models import User
@@ -78,7 +80,7 @@ def _not_oneself(actor: Actor, user: User) -> None:
     name="roles",
     second_person=_has_a_colleague,
 )
-def change_roles(user: User, *, actor: Actor, roles: list[str]) -> str:
+def change_roles(user: User, *, actor: Actor, roles: list[str]) -> Remark:
     own = Role.STAFF_ADMINISTRATOR if actor.is_staff else Role.ADMINISTRATOR
     if actor.user_id == user.pk and own not in roles:
         raise Refusal(
@@ -87,7 +89,8 @@ def change_roles(user: User, *, actor: Actor, roles: list[str]) -> str:
     before, user.roles = user.roles, roles
     _check_roles(user)
     _tell_its_firm(user, actor)
-    return f"{', '.join(before)} → {', '.join(user.roles)}"
+    was, now = ([Role(role).label for role in held] for held in (before, user.roles))
+    return wording.phrase(was, "→", now)
 
 
 @flow.transition([State.ACTIVE], None, _("Unlock and send a password link"), by=MANAGERS)

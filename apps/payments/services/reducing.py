@@ -15,7 +15,7 @@ from apps.core.actors import Actor, Role
 from apps.core.rules.money import ZERO, cents, percent
 from apps.core.rules.refusals import Text
 from apps.core.services import notices
-from apps.core.wording import show
+from apps.core.wording import Remark
 from apps.payments import rules, selectors
 from apps.payments.models import Payment
 
@@ -25,7 +25,7 @@ _UNSETTLED = [Contract.State.PENDING, Contract.State.EXTRACTED]
 @contracts.flow.transition(_UNSETTLED, None, _("Reduce by an amortisation"))
 def reduce_contract(
     contract: Contract, *, actor: Actor, payment: Payment, leg: Leg, earlier: obligations.Reduced
-) -> str:
+) -> Remark:
     """A buyer that should already have held it gets the principal. Any other pays pro rata."""
     left = contract.quantity - earlier.quantity
     retired = rules.retired_in_transit(left, payment.retired_pct or ZERO)
@@ -35,13 +35,11 @@ def reduce_contract(
         price = Fraction(leg.amount - earlier.credit) / Fraction(left or Decimal(1))
     credit = cents(Fraction(retired) * price)
     Reduction.objects.create(leg=leg, day=payment.due_on, quantity=retired, credit=credit)
-    return show(
-        Text(
-            "It now delivers %(quantity)s, and the buyer pays %(credit)s %(currency)s less.",
-            quantity=left - retired,
-            credit=credit,
-            currency=contract.currency,
-        )
+    return Text(
+        "It now delivers %(quantity)s, and the buyer pays %(credit)s %(currency)s less.",
+        quantity=left - retired,
+        credit=credit,
+        currency=contract.currency,
     )
 
 

@@ -11,6 +11,7 @@ from apps.core import clock, wording
 from apps.core.actors import CLOCK, LISTING, OPERATIONS, Actor, Party, Role
 from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Refusal
+from apps.core.wording import Remark
 from apps.core.workflow import Awaiting, Workflow
 from apps.emissions import services as emissions
 from apps.emissions.models import Emission
@@ -94,7 +95,7 @@ def schedule(emission: Emission) -> None:
     due=lambda payment: clock.at(payment.accrues_from, time.min),
     when=lambda payment: not payment.emission.trades_dirty,
 )
-def reset_coupon(payment: Payment, *, actor: Actor) -> str:
+def reset_coupon(payment: Payment, *, actor: Actor) -> Remark:
     """From the last reference rate before its period. Contracts are then valued on it."""
     assert payment.accrues_from is not None
     emission, spread = payment.emission, payment.emission.spread_pct or ZERO
@@ -103,7 +104,7 @@ def reset_coupon(payment: Payment, *, actor: Actor) -> str:
     payment.reference_pct = found.value_pct
     payment.rate_pct = rules.reset_rate(found.value_pct, spread)
     emissions.record_reset(emission, payment.rate_pct - spread)
-    return f"{found}: {wording.percentage(found.value_pct)}"
+    return wording.phrase(found, "·", found.value_pct, "%")
 
 
 @flow.transition(

@@ -22,6 +22,7 @@ from apps.reports.forms import REPORT, ReportForm
 from apps.reports.selectors import kept
 from apps.reports.selectors.running import Report, worded
 from apps.reports.selectors.universes import UNIVERSES
+from apps.reports.services.saving import save_report
 
 ROWS_A_PAGE = 100
 _BARS, _DATED_BARS = 12, 120
@@ -53,8 +54,9 @@ def show(request: HttpRequest) -> HttpResponse:
         "totals": report.totals(),
         "charts": _charts(report, form.cleaned_data["chart"] or "amount"),
         "query": form.query(),
-        "save_url": f"{reverse('savedreport:save')}?{urlencode({'query': form.query()})}",
     }
+    if save_report.is_offered(viewer):
+        context["save_url"] = f"{reverse('savedreport:save')}?{urlencode({'query': form.query()})}"
     return render(request, "reports/report.html", context)
 
 

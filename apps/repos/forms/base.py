@@ -46,6 +46,7 @@ class RepoForm(base.TradingForm):
     segments: tuple[str, ...] = (Emission.Segment.STANDARD, Emission.Segment.INDIVIDUAL)
     preview_template = "repos/_figures.html"
     linkable = ("board", "emission", "currency", "generic_class", "days", "rate_pct", "amount")
+    if_none = {"pool": _("Your firm has no open pool. Its custodian opens one under Collateral.")}
 
     def prepare(self) -> None:
         super().prepare()

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.billing.services import Cause, charge
 from apps.clearing.services import batches, sheets
 from apps.contracts.models import Contract, Leg
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import CLOCK, OPERATIONS, REGULATOR, Actor, Role
 from apps.core.rules.refusals import Refusal, Text
 from apps.core.services import notices
@@ -83,7 +83,8 @@ def _bring_forward(repo: Repo, ends_on: date) -> Text:
     Debt.objects.filter(contract_id=repo.pk).update(ends_on=ends_on)
     repo.ends_on = ends_on
     repo.save(update_fields=["ends_on"])
-    repo_flow.record(repo, CLOCK, advance_repo.key, repo.state, str(ends_on))  # it names nobody
+    # It names nobody.
+    repo_flow.record(repo, CLOCK, advance_repo.key, repo.state, wording.phrase(ends_on))
     offers.drop_all(sells=repo)
     text = Text("%(row)s now settles early, on %(day)s.", row=repo, day=ends_on)
     lenders = notices.people_at(

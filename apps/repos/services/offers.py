@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.models import Agreement
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import CLOCK, Actor
 from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Conflict, Refusal
@@ -232,7 +232,8 @@ def amend_offer(offer: RepoOffer, *, actor: Actor, rate_pct: Decimal) -> None:
         )
     offer.rate_pct, offer.entered_at = rate_pct, term.today.now
     offer.save()
-    offer_flow.record(offer, actor, amend_offer.key, offer.state, f"{was:.2f} → {rate_pct:.2f}")
+    change = wording.phrase(was, "%", "→", rate_pct, "%")
+    offer_flow.record(offer, actor, amend_offer.key, offer.state, change)
     crossing.match(term, offer)
 
 

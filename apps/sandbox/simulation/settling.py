@@ -117,7 +117,7 @@ def collect(day: Day) -> None:
     if day.number % 12 in (8, 10):
         do(sheets.collect_charges, person(_DESK), member=THINLY_FUNDED, until=day.date)
     if day.number % 12 == 8:
-        wrong = {"currency": clock.exchange().currency, "amount": 1000, "reference": day.date}
+        wrong = {"currency": clock.exchange().currency, "amount": 1000, "reference": "SINPE-0"}
         sent = do(deposits.announce_cash, person(_DELTA), **wrong)
         do(deposits.reject_deposit, person(_DESK), sent, reason="No aparece en el banco.")
 

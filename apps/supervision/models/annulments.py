@@ -7,6 +7,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from apps.cases.models import Case, refers_to
 from apps.contracts.models import Contract
@@ -203,5 +204,5 @@ class Panelist(models.Model):
         return str(self.user)
 
     @property
-    def capacity(self) -> str:
-        return gettext("Principal trader") if self.is_principal else gettext("Substitute trader")
+    def capacity(self) -> StrOrPromise:
+        return _("Principal trader") if self.is_principal else _("Substitute trader")

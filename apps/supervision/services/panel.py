@@ -5,7 +5,7 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import Actor, Party, Role
 from apps.core.rules.refusals import Refusal
 from apps.core.services import audit, locks
@@ -33,7 +33,10 @@ def name_panel(
     )
     for row in rows:
         audit.record(
-            row, actor=actor, action=name_panel.key, reason=f"{row.user.email}: {row.capacity}"
+            row,
+            actor=actor,
+            action=name_panel.key,
+            reason=wording.phrase(row.user.email, "·", row.capacity),
         )
     return rows
 
@@ -52,5 +55,5 @@ def cover_absence(*, actor: Actor, principal: User, substitute: User, until: dat
             row,
             actor=actor,
             action=cover_absence.key,
-            reason=f"{principal.email} → {substitute.email}: {until}",
+            reason=wording.phrase(principal.email, "→", substitute.email, "·", until),
         )

@@ -5,7 +5,6 @@ from datetime import timedelta
 from random import SystemRandom
 from typing import Any
 
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.cases import selectors as cases
@@ -14,6 +13,7 @@ from apps.core import clock
 from apps.core.actors import CLOCK, SUPERVISION, Actor, Party, Role
 from apps.core.forms import ReasonForm
 from apps.core.rules.refusals import Refusal
+from apps.core.wording import Remark
 from apps.core.workflow import Awaiting, Workflow
 from apps.supervision import forms
 from apps.supervision.models import Annulment, Ballot, Poll
@@ -81,9 +81,9 @@ def draw_voters(poll: Poll, *, actor: Actor) -> None:
 
 
 @flow.at_once([State.DRAWING], State.UNDECIDED, _("Too few voters"))
-def abandon_poll(poll: Poll, *, actor: Actor) -> str:
+def abandon_poll(poll: Poll, *, actor: Actor) -> Remark:
     """The rulebook's number of voters is a minimum."""
-    return gettext("Too few traders are eligible for a poll.")
+    return _("Too few traders are eligible for a poll.")
 
 
 @flow.transition(Poll.LIVE, State.DRAWING, _("Draw again"))

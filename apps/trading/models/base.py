@@ -7,9 +7,10 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import wording
 from apps.core.models.base import discreet_id
 from apps.core.models.fields import AmountField, PriceField
-from apps.core.rules.money import plain
+from apps.core.wording import Remark
 from apps.emissions.models import Emission
 from apps.participants.models import CustodyAccount, Firm
 from apps.trading.rules import setup
@@ -64,9 +65,9 @@ class Offer(models.Model):
         abstract = True
 
     @property
-    def summary(self) -> str:
-        """For the audit trail, in no language."""
-        return f"{plain(self.quantity)} @ {plain(self.price)} {self.account.code}"
+    def summary(self) -> Remark:
+        """For the audit trail."""
+        return wording.phrase(wording.at_price(self.quantity, self.price), "·", self.account.code)
 
 
 class Valued(models.Model):

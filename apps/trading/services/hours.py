@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.billing import selectors as billing
-from apps.core import clock, products
+from apps.core import clock, products, wording
 from apps.core.actors import OPERATIONS, Actor
 from apps.core.forms import ReasonForm
 from apps.core.rules.money import ZERO, cents
@@ -61,7 +61,12 @@ def extend_hours(*, actor: Actor, venue: str, closes: time, reason: str) -> Hour
         reason=reason,
         at=today.now,
     )
-    audit.record(change, actor=actor, action=extend_hours.key, reason=f"{venue} {closes}: {reason}")
+    audit.record(
+        change,
+        actor=actor,
+        action=extend_hours.key,
+        reason=wording.phrase(venue, closes, "·", reason),
+    )
     for flow in TIMED_BY_HOURS:
         flow.reschedule()
     moved = [

@@ -9,8 +9,9 @@ from decimal import Decimal
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import wording
 from apps.core.actors import Actor, Party, Role
-from apps.core.rules.money import ZERO, plain
+from apps.core.rules.money import ZERO
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import audit, locks, notices
 from apps.core.workflow import action
@@ -57,7 +58,7 @@ def set_line(
                 name,
                 present=getattr(line, name),
             )
-    change = f"{line}: {plain(line.amount)} → {plain(amount)}; {plain(bridge_pct)}%"
+    change = wording.phrase(line, "·", line.amount, "→", amount, "·", bridge_pct, "%")
     line.amount, line.bridge_pct, line.changed_at = amount, bridge_pct, today.now
     line.save()
     audit.record(line, actor=actor, action=set_line.key, reason=change)

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import OPERATIONS, Actor
 from apps.core.rules.refusals import Problem, Refusal, refuse_any
 from apps.core.services import audit
@@ -70,7 +70,7 @@ def _store(rows: Sequence[IndicativePrice], actor: Actor) -> list[IndicativePric
             row,
             actor=actor,
             action=enter_indicative_price.key,
-            reason=f"{row.emission.code} {row.price}",
+            reason=wording.phrase(row.emission.code, row.price),
         )
     commands = []
     for book in log.open_books(emission__in=by_emission):

@@ -6,11 +6,12 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import CLOCK, OPERATIONS, Actor
 from apps.core.forms import ReasonForm
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import notices
+from apps.core.wording import Remark
 from apps.core.workflow import action
 from apps.emissions.models import Emission
 from apps.participants.models import CustodyAccount
@@ -181,7 +182,7 @@ def amend_answer(
     quantity: Decimal,
     account: CustodyAccount | None = None,
     accept_warnings: bool = False,
-) -> str:
+) -> Remark:
     """Whatever is not sent stays as it was."""
     entry, was = Entry(actor, accept_warnings=accept_warnings), answer.summary
     _check_answer(entry, answer.quotation, price, quantity)
@@ -189,7 +190,7 @@ def amend_answer(
         answer.entered_at = entry.today.now
     answer.price, answer.quantity = price, quantity
     answer.account = entry.account(account or answer.account)
-    return f"{was} → {answer.summary}"
+    return wording.phrase(was, "→", answer.summary)
 
 
 @answer_flow.transition(

@@ -5,11 +5,11 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import CLOCK, Actor, Role
-from apps.core.rules.money import plain
 from apps.core.rules.refusals import Conflict, Refusal, Text, refuse_any
 from apps.core.services import notices
+from apps.core.wording import Remark
 from apps.core.workflow import action
 from apps.emissions.models import Emission
 from apps.participants.models import CustodyAccount
@@ -119,7 +119,7 @@ def improve_quote(
     price: Decimal,
     quantity: Decimal,
     accept_warnings: bool = False,
-) -> str:
+) -> Remark:
     """A better price, a larger quantity or both. It then counts as entered now."""
     row, was = quote.request, quote.summary
     _check(Entry(actor, accept_warnings=accept_warnings), row, price, quantity, quote.lot)
@@ -133,7 +133,7 @@ def improve_quote(
             "quantity" if gains[1] < 0 else "price",
         )
     quote.price, quote.quantity, quote.entered_at = price, quantity, clock.now()
-    return f"{was} → {quote.summary}"
+    return wording.phrase(was, "→", quote.summary)
 
 
 @flow.transition(
@@ -154,7 +154,7 @@ def accept_quotes(
     quantity: Decimal,
     lot: str = Lot.PARTIAL,
     accept_warnings: bool = False,
-) -> str:
+) -> Remark:
     """It trades at once with the answers up to that price, each at its own, and cannot be annulled."""
     entry = Entry(actor, accept_warnings=accept_warnings)
     _check(entry, row, price, quantity, lot)
@@ -196,7 +196,7 @@ def accept_quotes(
         row.ends_at = today.now
     told = notices.people_at({resting.firm for resting, _size in fills}, Role.TRADER)
     notices.notify(told, Text("%(row)s: your answer has traded.", row=row), row.get_absolute_url())
-    return f"{plain(units.from_hundredths(sum(size for _resting, size in fills)))} @ {plain(price)}"
+    return wording.at_price(units.from_hundredths(sum(size for _resting, size in fills)), price)
 
 
 def _order(

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import CLOCK, Actor, Role
 from apps.core.rules.refusals import Conflict, Refusal, Text
 from apps.core.services import locks, notices
@@ -93,7 +93,8 @@ def reprice_sale(
     auctions.check_offer(Entry(actor, accept_warnings=accept_warnings), sale, price, sale.left)
     was, sale.price = sale.summary, price
     sale.save(update_fields=["price"])
-    sale_flow.record(sale, actor, reprice_sale.key, sale.state, f"{was} → {sale.summary}")
+    change = wording.phrase(was, "→", sale.summary)
+    sale_flow.record(sale, actor, reprice_sale.key, sale.state, change)
     _match(sale, seller_moved=True)
 
 
@@ -182,7 +183,8 @@ def amend_counteroffer(
     offer.price, offer.quantity = price, quantity
     offer.account = entry.account(account or offer.account)
     offer.save()
-    counteroffer_flow.record(offer, actor, amend_counteroffer.key, LIVE, f"{was} → {offer.summary}")
+    change = wording.phrase(was, "→", offer.summary)
+    counteroffer_flow.record(offer, actor, amend_counteroffer.key, LIVE, change)
     _match(offer.sale)
 
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import LISTING, OPERATIONS, Actor
 from apps.core.rules.refusals import Problem, Refusal, refuse_any
 from apps.core.services import audit
@@ -132,7 +132,10 @@ def _rating(
 def _store(rows: list[Rating], actor: Actor) -> list[Rating]:
     for row in Rating.objects.bulk_create(rows):
         audit.record(
-            row, actor=actor, action=enter_rating.key, reason=f"{row.emission or row.issuer}: {row}"
+            row,
+            actor=actor,
+            action=enter_rating.key,
+            reason=wording.phrase(row.emission or row.issuer, "·", row),
         )
     return rows
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import clock
+from apps.core import clock, wording
 from apps.core.actors import OPERATIONS, Actor
 from apps.core.rules.money import plain
 from apps.core.rules.refusals import NotAllowed, Problem, Refusal, Text, refuse_any
@@ -56,7 +56,7 @@ def send_vector(
         unknown=unknown,
         is_late=valuation.state == Valuation.State.FIXED,
     )
-    audit.record(vector, actor=actor, action=send_vector.key, reason=str(vector))
+    audit.record(vector, actor=actor, action=send_vector.key, reason=wording.phrase(vector))
     flow.schedule(valuation)
     if vector.is_late:
         text = Text(
