@@ -9,6 +9,7 @@ import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import django
 from babel.messages import Catalog, extract, pofile
@@ -18,8 +19,12 @@ from django.utils.translation import templatize
 ROOT = Path(__file__).resolve().parent.parent
 CATALOGUE = ROOT / "portal/locale/es/LC_MESSAGES/django.po"
 
+# A context, or "", and a text. A state whose Spanish must agree with its row has a context.
+Message = tuple[str, str]
+
 # Each function or class that takes a message, and which argument that is.
-KEYWORDS: dict[str, tuple[int] | None] = {
+KEYWORDS: dict[str, Any] = {
+    "pgettext_lazy": ((1, "c"), 2),
     **dict.fromkeys(("_", "gettext", "gettext_lazy", "Text")),
     **dict.fromkeys(("Problem", "Refusal", "NotAllowed", "Conflict", "Unknown", "Busy"), (2,)),
 }
@@ -38,8 +43,8 @@ THEME = (
 _UNTRANSLATED = ("apps/calculators/", "/migrations/", "/management/")
 
 
-def messages() -> Iterator[str]:
-    yield from THEME
+def messages() -> Iterator[Message]:
+    yield from (("", text) for text in THEME)
     paths = [
         *ROOT.glob("apps/**/*.py"),
         *ROOT.glob("portal/**/*.py"),
@@ -51,10 +56,10 @@ def messages() -> Iterator[str]:
         source = path.read_text(encoding="utf-8")
         if path.suffix == ".html":
             source = "\n".join(line.strip() for line in templatize(source).splitlines())
-        for _line, message, *_rest in extract.extract(
+        for _line, text, _comments, context in extract.extract(
             "python", io.BytesIO(source.encode()), KEYWORDS
         ):
-            yield str(message)
+            yield context or "", str(text)
 
 
 def placeholders(text: str) -> list[str]:
@@ -65,20 +70,21 @@ def main() -> int:
     settings.configure()
     django.setup()
     with CATALOGUE.open("rb") as file:
-        known = {str(entry.id): str(entry.string) for entry in pofile.read_po(file) if entry.id}
+        entries = (entry for entry in pofile.read_po(file) if entry.id)
+        known = {(entry.context or "", str(entry.id)): str(entry.string) for entry in entries}
     used = sorted(set(messages()))
     if "--check" in sys.argv:
         faults = [f"unused: {message}" for message in known.keys() - set(used)]
         for message in used:
             if not known.get(message):
                 faults.append(f"untranslated: {message}")
-            elif placeholders(known[message]) != placeholders(message):
+            elif placeholders(known[message]) != placeholders(message[1]):
                 faults.append(f"placeholders differ: {message}")
         print("\n".join(faults) or f"All {len(used)} messages are translated.")
         return bool(faults)
     catalogue = Catalog(locale="es")
-    for message in used:
-        catalogue.add(message, known.get(message, "")).flags.clear()
+    for context, text in used:
+        catalogue.add(text, known.get((context, text), ""), context=context or None).flags.clear()
     body = io.BytesIO()
     pofile.write_po(body, catalogue, width=0, omit_header=True)
     header = (

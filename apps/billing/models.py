@@ -4,6 +4,7 @@ from decimal import Decimal
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.core import clock, wording
 from apps.core.models.base import AboutSubject, Stateful, append_only, discreet_id, state_field
@@ -89,7 +90,7 @@ class Subscription(Stateful):
 
     class State(models.TextChoices):
         ACTIVE = "active", _("In force")
-        ENDED = "ended", _("Ended")
+        ENDED = "ended", pgettext_lazy("feminine", "Ended")
 
     id = models.UUIDField(primary_key=True, default=discreet_id)
     state = state_field(State)

@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.billing.models import fee_title
 from apps.brokers import rules
@@ -62,7 +63,7 @@ class Broker(Tracked, Case):
         AUTHORISED = "authorised", _("Authorised, not registered")
         REGISTERING = "registering", _("Registration requested")
         REGISTERED = "registered", _("Registered")
-        REJECTED = "rejected", _("Rejected")
+        REJECTED = "rejected", pgettext_lazy("masculine", "Rejected")
         REVOKED = "revoked", _("Authorisation revoked")
 
     LICENSED = (State.AUTHORISED, State.REGISTERING, State.REGISTERED)

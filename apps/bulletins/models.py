@@ -2,7 +2,7 @@ import pgtrigger
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import wording
@@ -30,9 +30,9 @@ class Bulletin(Stateful):
 
     class State(models.TextChoices):
         FILED = "filed", _("Awaiting publication")
-        PUBLISHED = "published", _("Published")
-        REJECTED = "rejected", _("Rejected")
-        WITHDRAWN = "withdrawn", _("Withdrawn")
+        PUBLISHED = "published", pgettext_lazy("masculine", "Published")
+        REJECTED = "rejected", pgettext_lazy("masculine", "Rejected")
+        WITHDRAWN = "withdrawn", pgettext_lazy("masculine", "Withdrawn")
 
     class Kind(models.TextChoices):
         FACT = "fact", _("Material fact")

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import models
 from django.db.models import F, Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -98,7 +98,7 @@ class CertificateOffer(Described):
     class State(models.TextChoices):
         MATURING = "maturing", _("Maturing")
         LIVE = "live", _("Can be taken")
-        TAKEN = "taken", _("Taken")
+        TAKEN = "taken", pgettext_lazy("feminine", "Taken")
         WITHDRAWN = "withdrawn", _("Withdrawn")
         EXPIRED = "expired", _("Expired")
 

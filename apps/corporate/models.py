@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db import models
 from django.db.models import F, Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import wording
@@ -77,9 +77,9 @@ class Split(_OfEmission):
         EX = "running", _("Trading without the right")
         RECORDED = "recorded", _("Holders recorded")
         APPLIED = "done", _("New shares credited")
-        REJECTED = "rejected", _("Rejected")
+        REJECTED = "rejected", pgettext_lazy("masculine", "Rejected")
         EXCHANGING = "waiting", _("Awaiting the exchange of shares")
-        CALLED_OFF = "cancelled", _("Cancelled")
+        CALLED_OFF = "cancelled", pgettext_lazy("masculine", "Cancelled")
 
     class Kind(models.TextChoices):
         SPLIT = "split", _("Split")

@@ -1,7 +1,7 @@
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.brokers.models import Broker
@@ -138,7 +138,7 @@ class Precaution(Case):
     class State(models.TextChoices):
         PROPOSED = "proposed", _("Proposed")
         IN_FORCE = "suspended", _("In force")
-        ENDED = "ended", _("Ended")
+        ENDED = "ended", pgettext_lazy("feminine", "Ended")
         DECLINED = "declined", _("Declined")
 
     state = state_field(State)

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import F, Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.contracts.models import Contract
@@ -74,7 +74,7 @@ class CurrencyOffer(Offer, Stateful):
     class State(models.TextChoices):
         DRAFT = "draft", _("Draft")
         LISTED = "listed", _("On the list")
-        TAKEN = "taken", _("Taken")
+        TAKEN = "taken", pgettext_lazy("feminine", "Taken")
         WITHDRAWN = "withdrawn", _("Withdrawn")
         EXPIRED = "expired", _("Expired")
 

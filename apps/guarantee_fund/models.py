@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import wording
@@ -115,7 +115,7 @@ class FundCall(Stateful):
         OPEN = "open", _("To be paid")
         OVERDUE = "overdue", _("Overdue: the member is suspended")
         PAID = "paid", _("Paid")
-        CANCELLED = "cancelled", _("Cancelled")
+        CANCELLED = "cancelled", pgettext_lazy("masculine", "Cancelled")
         DEFERRED = "deferred", _("Deferred until the intervention ends")
 
     class Kind(models.TextChoices):
@@ -189,7 +189,7 @@ class WindingUp(Stateful):
 
     class State(models.TextChoices):
         OPEN = "open", _("In liquidation")
-        DISTRIBUTED = "distributed", _("Distributed")
+        DISTRIBUTED = "distributed", pgettext_lazy("feminine", "Distributed")
         CALLED_OFF = "called_off", _("Called off")
 
     state = state_field(State)

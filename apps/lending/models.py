@@ -3,7 +3,7 @@ from decimal import Decimal
 
 from django.db import models
 from django.urls import reverse
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.models import Shortfall
@@ -21,7 +21,7 @@ class LendingMandate(Stateful):
 
     class State(models.TextChoices):
         ACTIVE = "active", _("In force")
-        REVOKED = "revoked", _("Revoked")
+        REVOKED = "revoked", pgettext_lazy("masculine", "Revoked")
 
     id = models.UUIDField(primary_key=True, default=discreet_id)
     state = state_field(State)

@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.core import prepared
 from apps.core.actors import FIRM_ROLES, STAFF_ROLES, Actor, Role
@@ -21,7 +22,7 @@ CODE = RegexValidator(
 
 class Firm(Stateful):
     class State(models.TextChoices):
-        ACTIVE = "active", _("Active")
+        ACTIVE = "active", pgettext_lazy("feminine", "Active")
         SUSPENDED = "suspended", _("Suspended from trading")
         RETIRED = "retired", _("No longer a member")
 

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import F, Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import wording
@@ -18,11 +18,11 @@ class Payment(Stateful):
     class State(models.TextChoices):
         FILED = "filed", _("Under review")
         FIXING = "fixing", _("Awaiting its reference rate")
-        ANNOUNCED = "announced", _("Announced")
+        ANNOUNCED = "announced", pgettext_lazy("payment", "Announced")
         RECORDED = "recorded", _("Holders recorded")
         DUE = "due", _("Due and unpaid")
         PAID = "paid", _("Paid")
-        REJECTED = "rejected", _("Rejected")
+        REJECTED = "rejected", pgettext_lazy("masculine", "Rejected")
         DISHONOURED = "dishonoured", _("Unpaid; the bill was handed to its holder")
 
     class Kind(models.TextChoices):

@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.core.models.base import Stateful, state_field
 from apps.core.models.fields import AmountField
@@ -13,8 +14,8 @@ class Programme(Stateful):
     class State(models.TextChoices):
         FILED = "filed", _("Under review")
         APPROVED = "approved", _("In force")
-        REJECTED = "rejected", _("Rejected")
-        EXPIRED = "expired", _("Expired")
+        REJECTED = "rejected", pgettext_lazy("masculine", "Rejected")
+        EXPIRED = "expired", pgettext_lazy("masculine", "Expired")
 
     state = state_field(State)
     issuer = models.ForeignKey(Issuer, models.PROTECT, related_name="+", verbose_name=_("issuer"))

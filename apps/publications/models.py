@@ -1,5 +1,5 @@
 from django.db import models
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import wording
@@ -11,7 +11,7 @@ class Edition(Stateful):
 
     class State(models.TextChoices):
         WAITING = "waiting", _("Awaiting the close")
-        PUBLISHED = "published", _("Published")
+        PUBLISHED = "published", pgettext_lazy("masculine", "Published")
 
     state = state_field(State)
     day = models.DateField(_("date"), unique=True)

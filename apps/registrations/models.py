@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.contracts.models import Contract
 from apps.core import wording
@@ -17,9 +18,9 @@ class Registration(Stateful):
     class State(models.TextChoices):
         PENDING = "pending", _("Awaiting confirmation")
         CONFIRMED = "confirmed", _("Confirmed")
-        REJECTED = "rejected", _("Rejected")
-        WITHDRAWN = "withdrawn", _("Withdrawn")
-        EXPIRED = "expired", _("Expired")
+        REJECTED = "rejected", pgettext_lazy("masculine", "Rejected")
+        WITHDRAWN = "withdrawn", pgettext_lazy("masculine", "Withdrawn")
+        EXPIRED = "expired", pgettext_lazy("masculine", "Expired")
 
     id = models.UUIDField(primary_key=True, default=discreet_id)
     state = state_field(State)

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.core import wording
@@ -100,8 +100,8 @@ class Mark(Stateful):
     """
 
     class State(models.TextChoices):
-        CURRENT = "current", _("Published")
-        SUPERSEDED = "superseded", _("Superseded")
+        CURRENT = "current", pgettext_lazy("masculine", "Published")
+        SUPERSEDED = "superseded", pgettext_lazy("masculine", "Superseded")
 
     state = state_field(State, indexed=False)
     valuation = models.ForeignKey(

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import models
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.cfds.rules import terms
@@ -138,8 +138,8 @@ class CfdReport(CfdTerms, Signed, Stateful):
         FILED = "filed", _("Awaiting the manager")
         CONFIRMED = "confirmed", _("Awaiting the other side's match")
         NUMBERED = "matched", _("Numbered by the exchange")
-        WITHDRAWN = "withdrawn", _("Withdrawn")
-        LAPSED = "lapsed", _("Lapsed")
+        WITHDRAWN = "withdrawn", pgettext_lazy("masculine", "Withdrawn")
+        LAPSED = "lapsed", pgettext_lazy("masculine", "Lapsed")
 
     class Nature(models.TextChoices):
         BUY = "buy", _("Purchase")

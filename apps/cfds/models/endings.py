@@ -3,6 +3,7 @@ from collections.abc import Iterable
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.auctions.models import Auction
 from apps.cfds.models.contracts import Cfd, Signed, agent, signer
@@ -31,7 +32,7 @@ class CfdAdvance(Signed, Stateful):
 
     class State(models.TextChoices):
         PROPOSED = "proposed", _("Awaiting the other signature")
-        AGREED = "agreed", _("Signed by both")
+        AGREED = "agreed", pgettext_lazy("feminine", "Signed by both")
         DROPPED = "declined", _("Not agreed")
 
     state = state_field(State)

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import models
 from django.db.models import F, Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.models.batches import Batch, Silence, batch_key, firm_key
@@ -137,7 +137,7 @@ class Agreement(Stateful):
         ACTIVE = "active", _("In force")
         ENDING = "ending", _("In force, under notice")
         ENDED = "ended", _("Ended")
-        DECLINED = "declined", _("Declined")
+        DECLINED = "declined", pgettext_lazy("masculine", "Declined")
 
     IN_FORCE = (State.ACTIVE, State.ENDING)
 

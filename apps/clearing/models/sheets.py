@@ -1,6 +1,6 @@
 from django.db import models
 from django.db.models import F, Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.billing.models import Charge
@@ -15,7 +15,7 @@ class Sheet(Stateful):
 
     class State(models.TextChoices):
         PENDING = "pending", _("Provisional")
-        SETTLED = "settled", _("Settled")
+        SETTLED = "settled", pgettext_lazy("feminine", "Settled")
 
     state = state_field(State)
     batch = batch_key()

@@ -1,7 +1,7 @@
 from decimal import Decimal
 
 from django.db import models
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.contracts.models import Contract
@@ -52,7 +52,7 @@ class Mandate(Stateful):
 
     class State(models.TextChoices):
         RUNNING = "running", _("To be executed")
-        DONE = "done", _("Ended")
+        DONE = "done", pgettext_lazy("feminine", "Ended")
         DECLINED = "declined", _("Declined")
 
     id = models.UUIDField(primary_key=True, default=discreet_id)

@@ -1,5 +1,5 @@
 from django.db import models
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.auctions.models.sealed import SealedBid
@@ -32,10 +32,10 @@ class CollateralAuction(Stateful):
     """The one round for what a forced sale left of one security (Reglas, settlement section 9)."""
 
     class State(models.TextChoices):
-        ANNOUNCED = "announced", _("Announced")
+        ANNOUNCED = "announced", pgettext_lazy("masculine", "Announced")
         SUBSCRIPTION = "subscription", _("Taking bids")
         ALLOTTED = "allotted", _("Allotted")
-        VOID = "void", _("Void")
+        VOID = "void", pgettext_lazy("masculine", "Void")
 
     RUNNING = (State.ANNOUNCED, State.SUBSCRIPTION)
 

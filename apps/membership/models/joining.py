@@ -4,6 +4,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.cases.models import Case, Tracked, refers_to
 from apps.core.models.base import state_field
@@ -97,12 +98,12 @@ class Departure(BoardMatter):
         FILED = "filed", _("Under review")
         INCOMPLETE = "incomplete", _("Awaiting corrections")
         RECOMMENDED = "recommended", _("Before the board")
-        DECIDED = "decided", _("Decided, to be notified")
-        NOTIFIED = "served", _("Notified")
+        DECIDED = "decided", pgettext_lazy("masculine", "Decided, to be notified")
+        NOTIFIED = "served", pgettext_lazy("masculine", "Notified")
         RETIRED = "retired", _("Exit authorised")
         CLOSED = "closed", _("Exit completed")
         REFUSED = "refused", _("Not authorised")
-        WITHDRAWN = "withdrawn", _("Withdrawn")
+        WITHDRAWN = "withdrawn", pgettext_lazy("masculine", "Withdrawn")
 
     UNDECIDED = (State.FILED, State.INCOMPLETE, State.RECOMMENDED)
 

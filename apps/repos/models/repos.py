@@ -1,6 +1,6 @@
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.contracts.models import Contract, Leg
@@ -116,7 +116,7 @@ class Transfer(Stateful):
         ACCEPTED = "accepted", _("Awaiting the other side's consent")
         READY = "ready", _("Awaiting the exchange")
         DONE = "done", _("Transferred")
-        REJECTED = "rejected", _("Rejected")
+        REJECTED = "rejected", pgettext_lazy("masculine", "Rejected")
 
     PENDING = (State.REQUESTED, State.ACCEPTED, State.READY)
 

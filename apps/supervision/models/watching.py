@@ -1,7 +1,7 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.cases.models import Case, refers_to
@@ -21,7 +21,7 @@ class Alert(Case):
 
     class State(models.TextChoices):
         OPEN = "pending", _("To be reviewed")
-        DISMISSED = "dismissed", _("Dismissed")
+        DISMISSED = "dismissed", pgettext_lazy("feminine", "Dismissed")
         PURSUED = "pursued", _("Proceeding opened")
 
     class Kind(models.TextChoices):

@@ -7,7 +7,7 @@ import pgtrigger
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.contracts.models import Contract
@@ -38,7 +38,7 @@ class Book(Stateful):
 
     class State(models.TextChoices):
         OPEN = "open", _("Today's")
-        CLOSED = "closed", _("Closed")
+        CLOSED = "closed", pgettext_lazy("masculine", "Closed")
 
     state = state_field(State)
     emission = security(db_index=False)

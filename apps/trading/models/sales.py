@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import F, Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.contracts.models import Contract
@@ -22,7 +22,7 @@ class Sale(Offer, Valued, Stateful):
 
     class State(models.TextChoices):
         LISTED = "listed", _("For sale")
-        TAKEN = "taken", _("Taken")
+        TAKEN = "taken", pgettext_lazy("feminine", "Taken")
         WITHDRAWN = "withdrawn", _("Withdrawn")
         EXPIRED = "expired", _("Expired")
 
@@ -93,8 +93,8 @@ class SaleAuction(Stateful):
         MATURING = "maturing", _("Maturing")
         QUEUED = "queued", _("In the queue")
         RUNNING = "running", _("Taking bids")
-        CLOSED = "closed", _("Closed")
-        CANCELLED = "cancelled", _("Cancelled")
+        CLOSED = "closed", pgettext_lazy("masculine", "Closed")
+        CANCELLED = "cancelled", pgettext_lazy("masculine", "Cancelled")
 
     UNFINISHED = (State.MATURING, State.QUEUED, State.RUNNING)
 
