@@ -147,7 +147,8 @@ def _xls_sheets(content: bytes) -> list[Grid]:
         if cell.value == "":
             return ""
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode).date()
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return _cell(moment.time() if 0 <= cell.value < 1 else moment)
         if cell.ctype in (xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR):
             return _cell(bool(cell.value)) if cell.ctype == xlrd.XL_CELL_BOOLEAN else "#ERROR"
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)

@@ -15,6 +15,8 @@ from apps.emissions.rules import codes
 _HOUR = re.compile(
     r"(\d{1,2}):(\d\d)(?::(\d\d))?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE | re.ASCII
 )
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:[,.\s][0-9]{3})+")
+_NO_DECIMALS = re.compile(r"[,.]0{1,2}$")
 _LONGEST = {"number": 20, "name": 100, "issuer": 100}
 
 
@@ -29,6 +31,17 @@ class Hour(Column):
             if (1 <= hour <= 12 if half else hour < 24) and minute < 60 and second < 60:
                 return time(hour % 12 + 12 * (half == "p") if half else hour, minute, second)
         raise Refusal("not_a_time", "Write a time of day, as in 14:30.")
+
+
+@dataclass(frozen=True)
+class Serial(Column):
+    """It tells a trade that is already loaded, so a spreadsheet's 3,296,177.00 must stay 3296177."""
+
+    def read(self, cell: Cell, convention: str | None) -> str:
+        text = str(super().read(cell, convention))
+        whole = _NO_DECIMALS.sub("", text)
+        is_figure = whole.isdecimal() or _GROUPED.fullmatch(whole)
+        return re.sub(r"\D", "", whole) if is_figure else text
 
 
 @dataclass(frozen=True)
@@ -51,7 +64,7 @@ class Reported:
 
 
 COLUMNS = (
-    Column("number", ("idMechanismOperationPk", "número", "operación")),
+    Serial("number", ("idMechanismOperationPk", "número", "operación")),
     Choice(
         "part",
         ("operationPart", "parte"),
