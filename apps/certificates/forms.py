@@ -13,6 +13,7 @@ from apps.issuers.selectors import certificate_issuers, supervised
 from apps.participants.models import CustodyAccount, Firm
 from apps.participants.selectors import trading_accounts
 from apps.rulebook import selectors as rulebook
+from apps.trading.forms.base import excluded_field
 from apps.trading.selectors import desk
 
 TERMS = (
@@ -172,14 +173,7 @@ class WindowSelectionForm(InputForm):
         "changes of counterparties for the day."
     )
 
-    excluded = forms.ModelMultipleChoiceField(
-        Firm.objects.none(),
-        label=_("Firms that we will not trade with"),
-        help_text=_("This replaces the venue's present list. No other firm is told."),
-        to_field_name="code",
-        required=False,
-        widget=forms.CheckboxSelectMultiple,
-    )
+    excluded = excluded_field()
 
     def prepare(self) -> None:
         others = Q(kind__in=window.BUYING_KINDS)

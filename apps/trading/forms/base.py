@@ -37,6 +37,17 @@ def quantity_field(**options: Any) -> forms.Field:
     return fields.AmountField(**{"label": _("Quantity"), "help_text": help_text, **options})
 
 
+def excluded_field() -> forms.Field:
+    return forms.ModelMultipleChoiceField(
+        Firm.objects.none(),
+        label=_("Firms that we will not trade with"),
+        help_text=_("This replaces the venue's present list. No other firm is told."),
+        to_field_name="code",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+
 def side_field(**options: Any) -> forms.Field:
     return forms.ChoiceField(**{"label": _("Side"), "choices": Side.choices, **options})
 

@@ -77,14 +77,7 @@ class SelectionForm(InputForm):
     linkable = ("venue",)
 
     venue = forms.ChoiceField(label=_("Venue"))
-    excluded = forms.ModelMultipleChoiceField(
-        Firm.objects.none(),
-        label=_("Firms that we will not trade with"),
-        help_text=_("This replaces the venue's present list. No other firm is told."),
-        to_field_name="code",
-        required=False,
-        widget=forms.CheckboxSelectMultiple,
-    )
+    excluded = base.excluded_field()
 
     def prepare(self) -> None:
         today = Today()
