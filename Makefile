@@ -3,6 +3,8 @@ PORT ?= 8000
 BIN := .venv/bin
 # The tools load the settings, which want a home: this keeps them out of a real one.
 TOOLS := RUEDA_HOME="$${TMPDIR:-/tmp}/rueda-tools-$$(id -u)"
+# Or every process that a test starts would compile the whole project again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: setup demo test system-test browser-test bench lint format translations docs
 

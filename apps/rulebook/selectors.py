@@ -1,7 +1,8 @@
+from bisect import bisect_right
 from datetime import date
 from functools import lru_cache
 
-from django.db.models import F, Q
+from django.db.models import F
 
 from apps.core import clock, prepared, wording
 from apps.core.rules.words import fold
@@ -33,11 +34,22 @@ def parameters_and_calendar(on: date) -> tuple[Parameters, Calendar]:
     return _parameters(on, digest), Calendar(frozenset(days or ()))
 
 
+def _parameters(on: date, digest: object) -> Parameters:
+    """All the days between two amendments share theirs."""
+    in_force = bisect_right(_stored(digest), on, key=lambda row: row[0] or date.min)
+    return _after(in_force, digest)
+
+
+@lru_cache(maxsize=4)
+def _stored(_digest: object) -> list[tuple[date | None, str, str]]:
+    oldest_first = Parameter.objects.order_by(F("effective_from").asc(nulls_first=True), "id")
+    return list(oldest_first.values_list("effective_from", "key", "value"))
+
+
 @lru_cache(maxsize=32)
-def _parameters(on: date, _digest: object) -> Parameters:
-    rows = Parameter.objects.filter(Q(effective_from=None) | Q(effective_from__lte=on))
-    oldest_first = rows.order_by(F("effective_from").asc(nulls_first=True), "id")
-    return Parameters({**rulebook().unlisted, **dict(oldest_first.values_list("key", "value"))})
+def _after(rows: int, digest: object) -> Parameters:
+    latest = {key: value for _since, key, value in _stored(digest)[:rows]}
+    return Parameters({**rulebook().unlisted, **latest})
 
 
 def calendar() -> Calendar:

@@ -38,6 +38,7 @@ def test_what_the_exchange_lacks_is_in_no_menu_route_or_schema(bvrd):
     }
 
 
+@pytest.mark.whole_system
 @pytest.mark.parametrize("who", ["gama", "administrator"])
 def test_every_plain_page_opens_and_links_to_nothing_that_the_exchange_lacks(bvrd, who):
     bvrd.set_reference()

@@ -237,6 +237,7 @@ READS = {
 READS["regulator"] = READS["management"]
 
 
+@pytest.mark.whole_system
 def test_each_officer_reads_exactly_their_kinds_of_case_at_every_door(
     market, matched_while_waiting
 ):

@@ -118,6 +118,7 @@ def readable(response):
     return response.text.partition("<main")[2] or response.text  # the sandbox's bar names everyone
 
 
+@pytest.mark.whole_system
 def test_a_blind_counterparty_shows_nowhere_from_allocation_to_late_settlement(market):
     """Beta allocates, gives up, runs short and pays Alfa a claim. Alfa reads all that it can."""
     stock(market, "BETA-1", 1000)

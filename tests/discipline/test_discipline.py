@@ -82,6 +82,7 @@ def readers(floor, row):
     return found
 
 
+@pytest.mark.whole_system
 def test_only_those_on_the_case_see_who_complained(floor):
     quick(users.invite_user, "administrator", name="Segunda", email=SECOND, roles=["supervision"])
     row = complain()

@@ -32,6 +32,7 @@ def act(desk, dice, day):
                 annul(number)
 
 
+@pytest.mark.whole_system
 @pytest.mark.parametrize("seed", range(3))
 def test_every_case_ends_in_time_and_nobody_loses_outside_the_rules(desk, seed):
     dice, days = random.Random(seed), [calendar().add(MONDAY, n) for n in range(22)]

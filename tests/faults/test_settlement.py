@@ -58,7 +58,13 @@ def outcome():
     return sorted(lines, key=str), list(legs)
 
 
-@pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.parametrize(
+    "stage",
+    [
+        pytest.param(one, marks=() if one == "settle_batch" else pytest.mark.whole_system)
+        for one in STAGES
+    ],
+)
 def test_the_ledger_ends_as_on_an_undisturbed_day(committed, workers, stage):
     day, before, due = STAGES[stage]
     trade(committed)

@@ -5,6 +5,8 @@ from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal as D
 
+import pytest
+
 from apps.auctions.services import allotting
 from apps.billing import services as billing
 from apps.clearing.models import Allocation
@@ -174,6 +176,7 @@ EARLY = {2: [cover_the_cfd], 3: [announce], 9: [collect_on_a_sheet], 16: [bid], 
 LATE = {1: [start_a_repo, start_a_cfd], 16: [allot_and_allocate], 17: [fund_late]}
 
 
+@pytest.mark.whole_system
 def test_a_simulated_months_invoices_equal_a_separate_recomputation_to_the_cent(floor):
     for day, rate in DOLLARS.items():
         Rate.objects.filter(code="USD", day=day).update(sell=rate)

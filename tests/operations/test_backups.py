@@ -21,6 +21,7 @@ from tests.trading.floor import FOREIGN, admit
 from tests.workers import wait_for
 
 
+@pytest.mark.whole_system
 def test_a_backup_of_a_running_market_restores_to_a_new_home_and_verifies(
     committed, installation, settings
 ):

@@ -22,6 +22,7 @@ def test_a_real_exchange_starts_on_loopback_or_behind_tls(real_exchange, setting
     safety.require_safe("0.0.0.0")
 
 
+@pytest.mark.whole_system
 def test_every_unsafe_setting_is_named_at_once(real_exchange, settings):
     settings.SECRET_KEY, settings.RUEDA_METRICS_TOKEN, settings.DEBUG = "x" * 60, "1234", True
     with connection.cursor() as cursor:
@@ -47,6 +48,7 @@ def test_a_lone_process_needs_outside_servers_and_a_database_of_its_release(mark
             call_command("run", "beat")
 
 
+@pytest.mark.whole_system
 def test_the_deployment_check_is_clean():
     environment = {**os.environ, "RUEDA_URL": "https://bolsa.example"}
     del environment["DJANGO_SETTINGS_MODULE"]

@@ -107,6 +107,7 @@ def test_custody_is_as_of_a_day_and_valued_at_that_days_price(market):
     assert run(market, OFFICE, **terms)[0] == [[BOND, "CRC", "3920.00", None, 1, "4000.00"]]
 
 
+@pytest.mark.whole_system
 def test_every_group_of_every_subject_runs_charts_and_exports(floor):
     cross(floor, "10:00", 100)
     stock(floor, "ALFA-1", 5000)

@@ -29,6 +29,7 @@ def test_the_box_finds_a_security_a_firm_and_ones_own_contracts(market):
         assert found(market, "administrator", words) == {}
 
 
+@pytest.mark.whole_system
 @pytest.mark.parametrize("who", [None, "beta", "administrator"])
 def test_whatever_is_found_opens_and_a_sealed_bid_is_never_found(market, who):
     rows, browser = scene(market), market.browser(who)
@@ -41,6 +42,7 @@ def test_whatever_is_found_opens_and_a_sealed_bid_is_never_found(market, who):
     assert [url for url in urls if browser.get(url).status_code != 200] == []
 
 
+@pytest.mark.whole_system
 def test_a_case_is_found_by_its_number_by_exactly_those_who_may_open_it(market):
     rows = scene(market)
     cases = [

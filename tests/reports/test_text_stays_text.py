@@ -29,6 +29,7 @@ from tests.publications.test_market import cross
 CODE = "0NTEST000077"
 
 
+@pytest.mark.whole_system
 @pytest.mark.parametrize("name", ["=1+1", "<b>x</b>", "<r><t>x</t></r>"])
 def test_a_name_stays_text_in_every_page_pdf_mail_and_spreadsheet(floor, name, monkeypatch):
     publications.begin()
