@@ -258,7 +258,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {
         "validatorUrl": None,
-        "deepLinking": True,
+        "deepLinking": False,  # its links sit inside buttons, where a screen reader loses them
         "docExpansion": "none",
         "filter": True,
         "defaultModelsExpandDepth": -1,

@@ -52,3 +52,11 @@ def test_no_page_has_a_serious_violation_or_scrolls_sideways(person, email):
             page.set_viewport_size({"width": width, "height": 800})
             found += [f"{stop} at {width}: {fault}" for fault in faults(page)]
     assert not found, "\n".join(found)
+
+
+def test_the_apis_reference_has_no_serious_violation(person):
+    page = person()
+    page.goto("/api/v1/docs/")
+    page.locator(".opblock-tag").first.click()
+    page.locator(".opblock").first.wait_for()
+    assert faults(page) == []
