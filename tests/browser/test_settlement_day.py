@@ -88,7 +88,7 @@ def test_allocate_give_up_accept_run_short_fund_and_settle(server, person):
     click(delta, "Hojas")
     click(delta, f"L-{day.replace('-', '')}")
     eventually(delta, "Confirmaciones ISO 20022")
-    shows(delta, "Liquidado", "DELTA-1, DELTA-2", "Incluido")
+    shows(delta, "Liquidada", "DELTA-1, DELTA-2", "Incluido")
     with delta.expect_download() as sheet:
         delta.get_by_role("link", name="PDF").click()
     assert "Hoja de liquidación" in PdfReader(sheet.value.path()).pages[0].extract_text()
