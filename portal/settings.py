@@ -170,6 +170,9 @@ CELERY_BROKER_URL = (env.str("REDIS_URL", "") or broker.url(RUEDA_HOME)).replace
 )
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# A lost message costs one tick. An acknowledgement that Redis does not take would cost a worker's
+# process for good: kombu goes on counting it as busy, and a worker of one process stops listening.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"ack_emulation": False}
 CELERY_DB_REUSE_MAX = 10_000  # or Celery would connect afresh for every task
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1

@@ -14,7 +14,7 @@ from django.db import connection
 from apps.operations.queues import BACKGROUND, QUEUES
 from portal import schedule
 from portal.embedded import broker
-from portal.processes import beat
+from portal.processes import beat, worker
 
 MANAGE = Path(__file__).resolve().parent.parent / "manage.py"
 _CELERY = [sys.executable, "-m", "celery", "-q", "-A", "portal.celery"]
@@ -48,11 +48,14 @@ def environment():
 class Workers:
     def __init__(self, stack):
         self._stack, self._environment = stack, environment()
-        self._run(broker.command(settings.RUEDA_HOME))
-        wait_for(lambda: broker.is_up(settings.RUEDA_HOME))
+        self.start_broker()
         app = stack.enter_context(Celery(broker=settings.CELERY_BROKER_URL, set_as_current=False))
         app.conf.update(task_routes=schedule.ROUTES, task_default_queue=BACKGROUND)
         self.send, self.redis = app.send_task, app.connection().default_channel.client
+
+    def start_broker(self):
+        self.broker = self._run(broker.command(settings.RUEDA_HOME))
+        wait_for(lambda: broker.is_up(settings.RUEDA_HOME))
 
     def start(self, processes=1, queues=QUEUES):
         """A lone process does the work itself, so that killing it kills its task."""
@@ -60,11 +63,14 @@ class Workers:
         command = [*_CELERY, "worker", "--without-mingle", "-Q", ",".join(queues), *pool]
         return self._run(command, has_children=processes > 1)
 
+    def start_as_served(self, queue):
+        return self._run(worker(queue), has_children=True)
+
     def start_beat(self, folder):
         return self._run(beat(folder))
 
-    def are_idle(self):
-        return not any(map(self.redis.llen, QUEUES)) and not self.redis.hlen("unacked")
+    def have_taken_all(self):
+        return not any(map(self.redis.llen, QUEUES))
 
     def _run(self, command, *, has_children=False):
         process = self._stack.enter_context(subprocess.Popen(command, env=self._environment))

@@ -60,7 +60,7 @@ def test_a_task_delivered_twice_has_one_effect(committed, workers):
         workers.send("apps.core.tasks.tick", task_id="the-same-message")
     workers.start(processes=2)
     due = Deadline.objects.filter(due_at__lte=clock.now())
-    wait_for(lambda: not due.exists() and workers.are_idle())
+    wait_for(lambda: not due.exists() and workers.have_taken_all())
     assert Contract.objects.get().state == "settled"
     assert (Entry.objects.filter(kind="settlement").count(), committed.balance("ALFA", BILL)) == (
         1,

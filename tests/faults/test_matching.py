@@ -102,7 +102,7 @@ def test_a_worker_keeps_its_connection_between_rounds_and_replaces_one_that_is_l
 def test_orders_whose_messages_were_flushed_are_swept_up(day, workers, tmp_path):
     day.queue(300)
     workers.send(log.MATCH, [day.book.pk])
-    assert not workers.are_idle()
+    assert not workers.have_taken_all()
     workers.redis.flushall()
     workers.start()
     workers.start_beat(tmp_path)
@@ -127,7 +127,7 @@ def test_two_workers_share_one_book(day, workers):
         day.queue(30)
         for _ in range(3):
             workers.send(log.MATCH, [day.book.pk])
-    wait_for(workers.are_idle)
+    wait_for(workers.have_taken_all)
     workers.send("apps.trading.tasks.sweep")
     day.check()
     assert (first.poll(), second.poll()) == (None, None)
