@@ -87,6 +87,7 @@ def settle(market, dealers, count, seed):
     assert Contract.objects.filter(pk__gte=numbers[0], state="settled").count() == count
     audited = AuditEntry.objects.filter(action="contracts.settle_contract", at__gt=now)
     assert audited.count() == count
+    market.go(day, "23:00")  # or the next round would be timed with this evening's reviews
     return *measured, Position.objects.filter(batch=batch).count()
 
 

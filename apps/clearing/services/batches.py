@@ -44,8 +44,9 @@ def _at(stage: str) -> Callable[[Batch], datetime]:
 
 def _prepare() -> None:
     before_the_ledger()
-    with connection.cursor() as cursor:  # PostgreSQL's default would sort a day's legs on disk
-        cursor.execute("SET LOCAL work_mem = '64MB'")
+    # PostgreSQL's defaults would sort a day's legs on disk, and cache sides that never come again.
+    with connection.cursor() as cursor:
+        cursor.execute("SET LOCAL work_mem = '64MB'; SET LOCAL enable_memoize = off")
 
 
 def _block(batch: Batch, stage: str) -> None:
